@@ -1,0 +1,1 @@
+"""Causal discovery with hidden confounders and selection bias: from a table to a PAG."""

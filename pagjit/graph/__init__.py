@@ -1,0 +1,1 @@
+"""Graphs and knowledge with names, their formats and their drawing."""

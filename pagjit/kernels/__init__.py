@@ -1,0 +1,1 @@
+"""Compiled code. Kernels see arrays and scalars, never names, and trust their input."""

@@ -1,0 +1,1 @@
+"""Questions about graphs held as int8 endpoint matrices."""

@@ -1,0 +1,1 @@
+"""Scores and tests of independence, one file to a family."""

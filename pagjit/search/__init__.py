@@ -1,0 +1,1 @@
+"""One driver to an algorithm, and the result they share."""

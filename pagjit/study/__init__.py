@@ -1,0 +1,1 @@
+"""Simulation, metrics, comparison and the bootstrap."""
