@@ -1,0 +1,95 @@
+"""Graphs as CSV: our list of edges, and pcalg's matrix as R's `write.csv` saves it."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from pagjit.arrays import Marks
+from pagjit.errors import InputError, warn
+from pagjit.graph.edges import Edge, Parts, assemble
+from pagjit.graph.formats.spreadsheet import spreadsheet_csv, unguard
+from pagjit.graph.meaning import edge_table
+from pagjit.graph.validation import Names, check_size, checked_marks, checked_names
+from pagjit.kernels.graphs.marks import NONE, TAIL
+
+_COLUMNS = ("left", "edge", "right")
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_ROWS = 10
+
+# The number of a line, and its cells.
+_Row = tuple[int, list[str]]
+
+
+def write(marks: Marks, names: Names) -> str:
+    """The table of edges, then a row for each node that has none."""
+    table = edge_table(marks, names).astype(object)
+    for row in np.flatnonzero(~marks.any(axis=0)):
+        table.loc[len(table), "left"] = names[row]
+    return spreadsheet_csv(table)
+
+
+def read(text: str) -> Parts | None:
+    """The graph in a table, or None if the text is neither kind of table."""
+    for delimiter in _DELIMITERS:
+        rows = _rows(text, delimiter)
+        top = []
+        for _, cells in islice(rows, _MOST_TITLE_ROWS):
+            header = [cell.strip().casefold() for cell in cells]
+            if set(_COLUMNS) <= set(header):
+                return _read_edges(rows, [header.index(column) for column in _COLUMNS])
+            top.append(cells)
+        if len(top) > 1 and top[0][:2] == ["", top[1][0]]:
+            return _read_matrix(_rows(text, delimiter))
+    return None
+
+
+def _rows(text: str, delimiter: str) -> Iterator[_Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        yield from ((reader.line_num, cells) for cells in reader if "".join(cells).strip())
+    except csv.Error as error:
+        raise InputError(f"Line {reader.line_num} cannot be read as a table: {error}.") from None
+
+
+def _read_edges(rows: Iterator[_Row], columns: list[int]) -> Parts:
+    names, edges = [], []
+    for line, cells in rows:
+        left, symbol, right = (cells[c] if c < len(cells) else "" for c in columns)
+        edge = Edge(unguard(left), unguard(symbol.strip()), unguard(right))
+        if left and not edge.symbol and not right.strip():
+            names.append(edge.left)
+        elif left and right:
+            names += [edge.left, edge.right]
+            edges.append((f"Line {line}", edge))
+        else:
+            raise InputError(f"Line {line}: an edge needs both a left and a right node.")
+    return assemble(edges, dict.fromkeys(names))
+
+
+def _read_matrix(rows: Iterator[_Row]) -> Parts:
+    names = checked_names(next(rows)[1][1:])
+    check_size(len(names))
+    body = list(rows)
+    if tuple(cells[0] for _, cells in body) != names:
+        raise InputError("A matrix needs the same names, in one order, on its rows and columns.")
+    marks = checked_marks(np.array([_numbers(row, len(names)) for row in body]), names)
+    # Only tails and one-sided marks tell pcalg's coding from causal-learn's.
+    if not (marks == TAIL).any() and ((marks == marks.T) & (marks != NONE)).any():
+        warn(
+            "The matrix is read as pcalg's amat.pag, where 1 is a circle and 2 an arrowhead. "
+            "If it came from causal-learn, use Graph.from_causal_learn."
+        )
+    return marks, names
+
+
+def _numbers(row: _Row, expected: int) -> list[float]:
+    line, cells = row
+    if len(cells) != expected + 1:
+        raise InputError(f"Line {line} has {len(cells) - 1} marks, but there are {expected} nodes.")
+    try:
+        return [float(cell) for cell in cells[1:]]
+    except ValueError as error:
+        raise InputError(f"Line {line}: each mark must be 0, 1, 2 or 3 ({error}).") from None

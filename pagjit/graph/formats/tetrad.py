@@ -1,0 +1,129 @@
+"""Tetrad's graph text, which causal-learn also prints and reads.
+
+    Graph Nodes:
+    A;B;"blood pressure"
+
+    Graph Edges:
+    1. A o-> B
+    2. B --> "blood pressure"
+
+The quotes are our extension, for names that Tetrad cannot read. They follow JSON's rules.
+"""
+
+import json
+import re
+from collections.abc import Container, Iterable, Iterator
+
+from pagjit.arrays import Marks
+from pagjit.errors import InputError, listing, warn
+from pagjit.graph.edges import Edge, Parts, assemble, list_edges
+from pagjit.graph.formats.roles import warn_of_roles
+from pagjit.graph.validation import Names, checked_names
+
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_PLAIN = re.compile(r'[^\s;,"][^\s;,]*')
+_NODE = re.compile(rf"\s*({_QUOTED}|[^;,]+)")
+_EDGE = re.compile(rf"(?:\d+\.\s+)?({_QUOTED}|.*?\S)\s+([-o<]-[-o>])\s+({_QUOTED}|.+)")
+_UNMEASURED = re.compile(r"\(.+\)|\[.+\]")
+_NODES_HEADING = re.compile(r"^[ \t]*Graph[^\S\n]+Nodes[ \t]*:", re.IGNORECASE | re.MULTILINE)
+_EDGES_HEADING = re.compile(r"^[ \t]*Graph[^\S\n]+Edges[ \t]*:", re.IGNORECASE | re.MULTILINE)
+_OTHER_HEADING = re.compile(r"[A-Za-z][^:]*:")
+
+
+def write(marks: Marks, names: Names) -> str:
+    """The graph as text, with a final line end."""
+    spelled = tuple(map(_spell, names))
+    edges = [f"{number}. {edge}" for number, edge in enumerate(list_edges(marks, spelled), 1)]
+    return "\n".join(["Graph Nodes:", ";".join(spelled), "", "Graph Edges:", *edges, ""])
+
+
+def warn_of_quotes(names: Names) -> None:
+    """Say so if the text of a graph with these names is for our own reader only."""
+    if quoted := [name for name in names if _spell(name) != name]:
+        warn(
+            f"These names are saved in quotes: {listing(quoted)}. pagjit reads them back, but "
+            "Tetrad and causal-learn do not. For those, rename the variables."
+        )
+
+
+def recognises(text: str) -> bool:
+    """Whether the text has one of Tetrad's headings."""
+    return bool(_NODES_HEADING.search(text) or _EDGES_HEADING.search(text))
+
+
+def read(text: str) -> Parts:
+    """The nodes and edges. Edge properties and later sections are passed over."""
+    nodes = _NODES_HEADING.search(text)
+    edges = _EDGES_HEADING.search(text, nodes.end()) if nodes else None
+    if not nodes or not edges:
+        raise InputError("Tetrad text needs a line 'Graph Nodes:' and then one 'Graph Edges:'.")
+    if _NODES_HEADING.search(text, edges.end()):
+        raise InputError("The text holds more than one graph. Give each a file of its own.")
+    names = _read_nodes(text[nodes.end() : edges.start()])
+    first_line = text.count("\n", 0, edges.end()) + 1
+    return assemble(_read_edges(text[edges.end() :], first_line, set(names)), names)
+
+
+def read_edge_list(lines: Iterable[str], names: Iterable[object] | None) -> Parts:
+    """The graph of bare edges such as "A o-> B"."""
+    edges = []
+    for number, line in enumerate(lines.splitlines() if isinstance(lines, str) else lines, 1):
+        if text := str(line).strip():
+            match = _EDGE.fullmatch(text)
+            if not match or _EDGE.fullmatch(match[3]):
+                raise _not_an_edge(f"Edge {number}", text)
+            edges.append((f"Edge {number}", Edge(_unquote(match[1]), match[2], _unquote(match[3]))))
+    return assemble(edges, names)
+
+
+def _spell(name: str) -> str:
+    if name.isprintable() and _PLAIN.fullmatch(name) and not _UNMEASURED.fullmatch(name):
+        return name
+    return json.dumps(name, ensure_ascii=not name.isprintable())
+
+
+def _unquote(word: str) -> str:
+    if not re.fullmatch(_QUOTED, word):
+        return word
+    try:
+        return str(json.loads(word, strict=False))
+    except ValueError:
+        raise InputError(f"Inside quotes, write each backslash twice: {word}") from None
+
+
+def _read_nodes(section: str) -> Names:
+    words = [word.strip() for line in section.split("\n") for word in _NODE.findall(line)]
+    bracketed = [word for word in words if _UNMEASURED.fullmatch(word)]
+    warn_of_roles(
+        latent=[word[1:-1] for word in bracketed if word[0] == "("],
+        selection=[word[1:-1] for word in bracketed if word[0] == "["],
+    )
+    return checked_names(
+        word[1:-1] if _UNMEASURED.fullmatch(word) else _unquote(word) for word in words if word
+    )
+
+
+def _read_edges(section: str, first_line: int, known: Container[str]) -> Iterator[tuple[str, Edge]]:
+    for number, line in enumerate(map(str.strip, section.split("\n")), first_line):
+        if not line or line.startswith(("#", "//")):
+            continue
+        if match := _EDGE.match(line):
+            right = _unquote(match[3]) if match[3][0] == '"' else _leading_name(match[3], known)
+            yield f"Line {number}", Edge(_unquote(match[1]), match[2], right)
+        elif _OTHER_HEADING.match(line):
+            return
+        else:
+            raise _not_an_edge(f"Line {number}", line)
+
+
+def _leading_name(rest: str, known: Container[str]) -> str:
+    """Part the name from the properties after it. causal-learn leaves spaces in names bare."""
+    prefixes = [rest[: word.end()] for word in re.finditer(r"\S+", rest)]
+    return next((prefix for prefix in reversed(prefixes) if prefix in known), prefixes[0])
+
+
+def _not_an_edge(place: str, line: str) -> InputError:
+    return InputError(
+        f"{place}: {line[:80]!r} is not an edge. Write one as in 'A o-> B', with spaces "
+        "around one of --> o-> o-o <-> --- --o."
+    )
