@@ -1,0 +1,51 @@
+"""Checks on the names and number of variables, which tables and covariances share."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+from pagjit.errors import InputError, listing, unknown_name
+from pagjit.limits import MAX_VARIABLES
+
+
+def check_width(count: int) -> None:
+    """Refuse no variables, or too many, before any work is spent on them."""
+    if count == 0:
+        raise InputError("The data has no columns.")
+    if count > MAX_VARIABLES:
+        raise InputError(
+            f"The data has {count:,} variables, and the limit is {MAX_VARIABLES:,}. Choose fewer, "
+            "or transpose the table if its rows are the variables."
+        )
+
+
+def default_names(count: int) -> tuple[str, ...]:
+    """X1, X2, ..."""
+    return tuple(f"X{i + 1}" for i in range(count))
+
+
+def distinct_names(labels: Iterable[object]) -> tuple[str, ...]:
+    """Column labels as text, each of which must occur once."""
+    names = tuple(map(str, labels))
+    if len(set(names)) < len(names):
+        repeated = [name for name, count in Counter(names).items() if count > 1]
+        raise InputError(f"Duplicate column names: {listing(repeated)}. Give each column its own.")
+    return names
+
+
+def positions(chosen: object, names: Sequence[str]) -> set[int]:
+    """The places of one column or several, each given by its name or else its position."""
+    if chosen is None:
+        return set()
+    several = chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
+    index = {name: i for i, name in enumerate(names)}
+    found = set()
+    for column in several:
+        is_position = isinstance(column, Integral) and not isinstance(column, bool)
+        if str(column) in index:
+            found.add(index[str(column)])
+        elif is_position and 0 <= int(str(column)) < len(names):
+            found.add(int(str(column)))
+        else:
+            raise unknown_name(column, names, "column")
+    return found
