@@ -1,9 +1,84 @@
 """Endpoint marks. `marks[i, j]` is the mark at j on the edge between i and j."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-# Plain ints would compile a callee once for each value.
+from pagjit.arrays import Ints, Marks
+from pagjit.kernels.jit import entry, inline
+
 NONE = np.int8(0)
 CIRCLE = np.int8(1)
 ARROW = np.int8(2)
 TAIL = np.int8(3)
+# No edge, but no separating set either: the pair shields its triples and is in no neighbour list.
+UNTESTED = np.int8(4)
+
+
+class Edges(NamedTuple):
+    """A graph with its neighbours listed: those of v are `neighbours[v, : degree[v]]`, in order."""
+
+    marks: Marks
+    neighbours: Ints
+    degree: Ints
+
+    def with_marks(self, marks: Marks) -> "Edges":
+        """Another orientation of the same skeleton."""
+        return Edges(marks, self.neighbours, self.degree)
+
+    def copy(self) -> "Edges":
+        """A graph that shares nothing with this one."""
+        return Edges(self.marks.copy(), self.neighbours.copy(), self.degree.copy())
+
+
+@entry
+def list_edges(marks: Marks) -> Edges:
+    """List each node's neighbours. The marks are shared, not copied."""
+    size = len(marks)
+    degree = np.empty(size, np.int64)
+    widest = 0
+    for v in range(size):
+        count = 0
+        for w in range(size):
+            count += marks[v, w] != NONE
+        widest = max(widest, count)
+    neighbours = np.empty((size, widest), np.int64)
+    for v in range(size):
+        count = 0
+        for w in range(size):
+            if marks[v, w] != NONE and marks[v, w] != UNTESTED:
+                neighbours[v, count] = w
+                count += 1
+        degree[v] = count
+    return Edges(marks, neighbours, degree)
+
+
+@entry
+def put_edge(graph: Edges, a: int, b: int, at_a: np.int8, at_b: np.int8) -> None:
+    """Add, change or (with `NONE`) remove an edge. To add one, both lists must have room."""
+    set_edge(graph.marks, a, b, at_a, at_b)
+    for v in (a, b):
+        graph.degree[v] = 0
+        for w in range(len(graph.marks)):
+            if graph.marks[v, w] != NONE and graph.marks[v, w] != UNTESTED:
+                graph.neighbours[v, graph.degree[v]] = w
+                graph.degree[v] += 1
+
+
+@inline
+def is_edge(marks: Marks, a: int, b: int, at_a: np.int8, at_b: np.int8) -> bool:
+    """Whether the edge between a and b has these marks."""
+    return bool(marks[b, a] == at_a and marks[a, b] == at_b)
+
+
+@inline
+def is_parent(marks: Marks, a: int, b: int) -> bool:
+    """Whether a --> b."""
+    return bool(marks[a, b] == ARROW and marks[b, a] == TAIL)
+
+
+@inline
+def set_edge(marks: Marks, a: int, b: int, at_a: np.int8, at_b: np.int8) -> None:
+    """Give the edge between a and b these marks."""
+    marks[b, a] = at_a
+    marks[a, b] = at_b

@@ -1,0 +1,65 @@
+"""Between DAGs with hidden nodes, MAGs and PAGs."""
+
+import numpy as np
+
+from pagjit.arrays import Flags, Ints, Marks
+from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach, reach_from_each
+from pagjit.kernels.graphs.closure import orient
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, set_edge
+from pagjit.kernels.graphs.patterns import extend
+from pagjit.kernels.graphs.separation import (
+    connect,
+    has_inducing_path,
+    is_connected,
+    new_connections,
+)
+from pagjit.kernels.graphs.separators import separators_of
+from pagjit.kernels.jit import entry
+
+
+@entry
+def _project(dag: Edges, observed: Ints, visible: Flags, ancestors: Flags) -> Marks:
+    """Join the observed pairs that nothing separates, with a tail at each ancestor."""
+    marks = np.zeros((len(observed), len(observed)), np.int8)
+    wide, exact = new_connections(len(visible)), new_connections(len(visible))
+    for v in range(len(visible)):
+        wide.given[v] = visible[v]
+    for i, x in enumerate(observed):
+        connect(dag, x, wide)  # given all the rest, few pairs stay connected
+        for j, y in enumerate(observed[:i]):
+            if is_connected(wide, y) and has_inducing_path(dag, x, y, ancestors, exact):
+                at_x = TAIL if ancestors[y, x] else ARROW
+                at_y = TAIL if ancestors[x, y] else ARROW
+                set_edge(marks, i, j, at_x, at_y)
+    return marks
+
+
+def mag_of_dag(dag: Edges, observed: Ints, selection: Ints) -> Marks:
+    """The MAG over `observed`. Nodes that are neither observed nor selected on are latent."""
+    visible = np.zeros(len(dag.marks), np.bool_)
+    visible[observed] = visible[selection] = True
+    # An ancestor of a selection variable counts as an ancestor of every node.
+    ancestors = (reach_from_each(dag, TO_PARENTS) | reach(dag, TO_PARENTS, selection)) & visible
+    return _project(dag, observed, visible, ancestors)
+
+
+def pag_of_mag(mag: Edges) -> Edges:
+    """The PAG of the MAG's equivalence class."""
+    return orient(mag, separators_of(mag.marks))
+
+
+@entry
+def _direct_half_circles(graph: Edges) -> None:
+    for a in range(len(graph.marks)):
+        for b in graph.neighbours[a, : graph.degree[a]]:
+            if graph.marks[a, b] == CIRCLE and graph.marks[b, a] != CIRCLE:
+                graph.marks[a, b] = ARROW if graph.marks[b, a] == TAIL else TAIL
+
+
+def mag_of_pag(pag: Edges) -> Edges:
+    """Zhang's MAG (2008, Theorem 2): o-> and --o become -->, and o-o edges are directed without
+    unshielded colliders. Circles are left where that cannot be done, which no legal PAG allows."""
+    mag = pag.with_marks(pag.marks.copy())
+    _direct_half_circles(mag)
+    extend(mag, CIRCLE)
+    return mag

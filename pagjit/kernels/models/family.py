@@ -1,0 +1,52 @@
+"""What every family of models provides: a score of parent sets, and a test of independence.
+
+A family is a NamedTuple of its data and its scratch arrays, so each thread needs its own. It
+supplies the two functions below with `jit.implements`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pagjit.arrays import Flags, Ints
+from pagjit.kernels.jit import inline
+
+Family = tuple[Any, ...]
+
+
+class Moves(NamedTuple):
+    """The variables whose addition to a parent set, or removal from it, would improve its score.
+
+    A strength is any measure that grows with the improvement. It is kept in single precision, so
+    that rounding noise does not decide between two copies of one column.
+    """
+
+    variable: Ints
+    strength: NDArray[np.float32]
+    count: Ints  # one element
+
+
+def new_moves(size: int) -> Moves:
+    """Room for the moves among this many variables."""
+    return Moves(np.empty(size, np.int64), np.empty(size, np.float32), np.zeros(1, np.int64))
+
+
+@inline
+def note(moves: Moves, variable: int, strength: float) -> None:
+    """Append one move."""
+    moves.variable[moves.count[0]] = variable
+    moves.strength[moves.count[0]] = strength
+    moves.count[0] += 1
+
+
+def evaluate(model: Family, y: int, parents: Ints, addable: Flags, moves: Moves) -> float:
+    """Return the score of y given its sorted parents (lower is better), and note every parent
+    worth dropping and every `addable` variable worth adding. Neither y nor a parent is addable."""
+    raise NotImplementedError("for compiled code only")
+
+
+def p_value(model: Family, x: int, y: int, given: Ints) -> float:
+    """Test whether x and y are independent. Where the data cannot tell, return 0: a test that
+    could not have failed is no reason to remove an edge."""
+    raise NotImplementedError("for compiled code only")

@@ -1,0 +1,187 @@
+"""The table of fits, which every score search reads.
+
+A *fit* is a variable y with a set of parents. Its record holds its score; its *wants*, the
+variables whose addition would improve it; and the best parent to drop, if a drop improves it.
+None of this depends on an order of the variables, so one evaluation serves every sweep and
+restart. A record is a pure function of the fit: tables that differ in content give equal answers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pagjit.arrays import Flags, Floats, Ints
+from pagjit.kernels.jit import inline, inner
+from pagjit.kernels.models.family import Family, Moves, evaluate, new_moves
+from pagjit.kernels.sets import mix
+
+# What a look-up gives once the table is full or the search is told to stop. It has no parents and
+# no wants, so loops end on it by themselves. Whoever keeps a fit asks `is_halted` first.
+NO_FIT = 0
+
+# The columns of `Fits.heads`. Parents are members[START:WANTS], and wants members[WANTS:END].
+CHILD, START, WANTS, END, DROP = range(5)
+# The elements of `Fits.state`
+COUNT, USED, FULL = range(3)
+
+
+class Limits(NamedTuple):
+    """What knowledge and the sample size allow."""
+
+    allowed: Flags  # [y, x]: x may be a parent of y
+    required: Flags  # [y, x]: x must be a parent of y
+    locked: Flags  # [a, b], symmetric: the two may not pass each other in an order
+    most_parents: int
+
+
+class Fits(NamedTuple):
+    """A hash table of fits, with the model that fills it."""
+
+    slots: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    scores: Floats
+    members: NDArray[np.int16]
+    strengths: NDArray[np.float32]  # of the wants, beside `members`
+    state: Ints
+    parents: Ints  # scratch: the set being looked up
+    addable: Flags  # scratch
+    moves: Moves  # scratch
+    model: Family
+    limits: Limits
+    stop: Flags  # one element, set from another thread
+
+
+def new_fits(model: Family, limits: Limits, stop: Flags, capacity: int) -> Fits:
+    """An empty table for up to `capacity` fits, a power of two."""
+    size = len(limits.allowed)
+    room = capacity * min(size, 32) + size
+    heads, scores = np.empty((capacity, 5), np.int32), np.empty(capacity)
+    heads[NO_FIT], scores[NO_FIT] = (-1, 0, 0, 0, -1), np.inf
+    return Fits(
+        slots=np.zeros(2 * capacity, np.int32),
+        heads=heads,
+        scores=scores,
+        members=np.empty(room, np.int16),
+        strengths=np.empty(room, np.float32),
+        state=np.array([1, 0, 0], np.int64),
+        parents=np.empty(size, np.int64),
+        addable=np.empty(size, np.bool_),
+        moves=new_moves(size),
+        model=model,
+        limits=limits,
+        stop=stop,
+    )
+
+
+@inline
+def is_halted(fits: Fits) -> bool:
+    """Whether look-ups may have given `NO_FIT`."""
+    return bool(fits.stop[0] or fits.state[FULL] != 0)
+
+
+@inner
+def _record(fits: Fits, y: int, parents: Ints) -> int:
+    """Evaluate a fit, and append its record."""
+    fit, end = fits.state[COUNT], fits.state[USED]
+    addable, allowed, moves = fits.addable, fits.limits.allowed[y], fits.moves
+    if fit == len(fits.heads) or end + len(addable) > len(fits.members):
+        fits.state[FULL] = 1
+    if is_halted(fits):
+        return NO_FIT
+    may_grow = len(parents) < fits.limits.most_parents
+    for x in range(len(addable)):
+        addable[x] = allowed[x] & may_grow
+    head = fits.heads[fit]
+    head[CHILD], head[START], head[WANTS], head[DROP] = y, end, end + len(parents), -1
+    for parent in parents:
+        addable[parent] = False
+        fits.members[end] = parent
+        end += 1
+    moves.count[0] = 0
+    fits.scores[fit] = evaluate(fits.model, y, parents, addable, moves)
+    strongest = -1.0
+    for i in range(moves.count[0]):
+        x, strength = moves.variable[i], moves.strength[i]
+        if addable[x]:
+            fits.members[end], fits.strengths[end] = x, strength
+            end += 1
+        elif strength > strongest and not fits.limits.required[y, x]:
+            head[DROP], strongest = x, strength
+    head[END] = fits.state[USED] = end
+    fits.state[COUNT] += 1
+    return int(fit)
+
+
+@inner
+def look_up(fits: Fits, y: int, count: int) -> int:
+    """The fit of y with the sorted parents `fits.parents[:count]`, evaluated if it is new."""
+    parents = fits.parents[:count]
+    key = mix(0, y)
+    for parent in parents:
+        key = mix(key, parent)
+    while True:
+        slot = key & (len(fits.slots) - 1)
+        fit = int(fits.slots[slot])
+        if fit == NO_FIT:
+            fit = fits.slots[slot] = _record(fits, y, parents)
+            return fit
+        start = fits.heads[fit, START]
+        same = fits.heads[fit, CHILD] == y and fits.heads[fit, WANTS] - start == count
+        for i in range(count if same else 0):
+            same &= fits.members[start + i] == parents[i]
+        if same:
+            return fit
+        key += 1
+
+
+@inline
+def _toggle(fits: Fits, y: int, fit: int, x: int) -> int:
+    """The fit with x added to the parents, or taken from them if it is there."""
+    count, pending = 0, True
+    for parent in fits.members[fits.heads[fit, START] : fits.heads[fit, WANTS]]:
+        if pending and x < parent:
+            fits.parents[count] = x
+            count += 1
+        pending &= x > parent
+        fits.parents[count] = parent
+        count += parent != x
+    fits.parents[count] = x
+    return look_up(fits, y, count + pending)
+
+
+@inline
+def _best_want(fits: Fits, fit: int, rank: Ints, before: int) -> int:
+    """The strongest want with a rank below `before`, or -1."""
+    best, strongest = -1, -1.0
+    for i in range(fits.heads[fit, WANTS], fits.heads[fit, END]):
+        if rank[fits.members[i]] < before and fits.strengths[i] > strongest:
+            best, strongest = fits.members[i], fits.strengths[i]
+    return best
+
+
+@inner
+def grow_shrink(fits: Fits, y: int, fit: int, rank: Ints) -> int:
+    """Choose y's parents among the variables of lower rank, starting from those it has in `fit`.
+
+    Add the best want while there is one, then drop while that helps. Another round follows only
+    one that lowered the score, so rounding errors cannot make this go on for ever.
+    """
+    count = 0
+    for parent in fits.members[fits.heads[fit, START] : fits.heads[fit, WANTS]]:
+        fits.parents[count] = parent
+        count += rank[parent] < rank[y]
+    if count < fits.heads[fit, WANTS] - fits.heads[fit, START]:
+        fit = look_up(fits, y, count)
+    while True:
+        score, growing, shrunk = fits.scores[fit], True, False
+        while True:
+            x = _best_want(fits, fit, rank, rank[y]) if growing else -1
+            if x < 0:
+                x, growing = fits.heads[fit, DROP], False
+                if x < 0:
+                    break
+                shrunk = True
+            fit = _toggle(fits, y, fit, x)
+        if not (shrunk and fits.scores[fit] < score):
+            return fit
