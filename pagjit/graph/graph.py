@@ -9,12 +9,16 @@ from numpy.typing import ArrayLike
 
 from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError, unknown_name
-from pagjit.graph.edges import count_edges
+from pagjit.graph import saving
+from pagjit.graph.drawing import views
+from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
+from pagjit.graph.edges import count_edges, list_edges
 from pagjit.graph.formats import matrices, nx, tetrad
 from pagjit.graph.meaning import edge_table
 from pagjit.graph.neighbourhood import restrict, rows_near, rows_of
 from pagjit.graph.validation import checked_marks, named_square
 from pagjit.kernels.graphs.ancestry import relatives
+from pagjit.kernels.graphs.marks import CIRCLE, TAIL
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +97,29 @@ class Graph:
         rows = rows_near(self.marks, rows_of(around, self.names), steps)
         return type(self)(*restrict(self.marks, self.names, rows))
 
-    # DRAW
+    def draw(
+        self,
+        around: str | Iterable[object] | None = None,
+        *,
+        steps: int = 1,
+        truth: "Graph | None" = None,
+        stability: Mapping[tuple[str, str], float] | None = None,
+    ) -> Drawing:
+        """A picture, which shows itself in a notebook and has `.save(path)`.
+
+        around, steps: show only the nodes within so many edges of the chosen ones.
+        truth: mark each edge as right, wrongly marked, extra or missing, against this graph.
+        stability: fade each edge by its number from 0 to 1, keyed by its nodes in either order.
+        """
+        if truth is not None and not isinstance(truth, Graph):
+            raise InputError(f"truth must be a Graph, not {type(truth).__name__}.")
+        true_parts = None if truth is None else (truth.marks, truth.names)
+        return views.draw(self.marks, self.names, around, steps, true_parts, stability)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write .txt (Tetrad), .json, .csv, .dagitty, .svg, .png, .pdf or .dot, by the suffix."""
+        saving.save(self.marks, self.names, path)
+
     def to_pcalg(self) -> "pd.DataFrame":
         """pcalg's `amat.pag`, with names on its rows and columns. `Graph(frame)` reads it back."""
         import pandas as pd
@@ -128,7 +154,14 @@ class Graph:
         nodes, edges = len(self.names), count_edges(self.marks)
         return f"<Graph: {nodes} node{'s' * (nodes != 1)}, {edges} edge{'s' * (edges != 1)}>"
 
-    # REPR
+    def _repr_svg_(self) -> str | None:
+        if why_not_shown(len(self.names), count_edges(self.marks)):
+            return None
+        return self.draw()._repr_svg_()
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(text_instead(repr(self), len(self.names), list_edges(self.marks, self.names)))
+
     def _sorted_by_name(self) -> tuple[tuple[str, ...], bytes]:
         names = tuple(sorted(self._names))
         rows = [self._index[name] for name in names]
@@ -136,5 +169,8 @@ class Graph:
 
     def _relatives(self, name: object, *, upward: bool, possible: bool) -> set[str]:
         source = np.arange(len(self._names)) == self.index(name)
-        found = relatives(self.marks.copy(), source, upward, bool(possible))
+        marks = self.marks.copy()
+        if possible:  # only an arrowhead rules a cause out, so --- is open both ways
+            marks[marks == TAIL] = CIRCLE
+        found = relatives(marks, source, upward, possible)
         return {self._names[i] for i in np.flatnonzero(found & ~source)}

@@ -36,7 +36,7 @@ def load_document(text: str) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'This JSON was not saved by pagjit: it lacks "format": "{FORMAT}".')
     version = document.get("version")
-    if type(version) not in (int, float) or version % 1 or version < 1:
+    if not isinstance(version, int | float) or version % 1 or version < 1:
         raise InputError(f'"version" must be a whole number from 1, not {version!r}.')
     if version > VERSION:
         raise InputError(

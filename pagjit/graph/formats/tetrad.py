@@ -47,8 +47,8 @@ def warn_of_quotes(names: Names) -> None:
 
 
 def recognises(text: str) -> bool:
-    """Whether the text has one of Tetrad's headings."""
-    return bool(_NODES_HEADING.search(text) or _EDGES_HEADING.search(text))
+    """Whether the text has Tetrad's first heading, perhaps after a log or a title."""
+    return bool(_NODES_HEADING.search(text))
 
 
 def read(text: str) -> Parts:

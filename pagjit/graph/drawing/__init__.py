@@ -1,0 +1,1 @@
+"""Pictures of graphs: views choose what to show, dot writes it, render runs Graphviz."""

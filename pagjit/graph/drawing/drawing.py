@@ -1,0 +1,86 @@
+"""A picture that shows itself in a notebook and can be saved."""
+
+from collections.abc import Collection, Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pagjit.errors import InputError
+from pagjit.files import write_atomically
+from pagjit.graph.drawing import dot
+from pagjit.graph.drawing.render import load_graphviz, render
+from pagjit.graph.edges import Edge
+from pagjit.graph.validation import Names
+
+PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
+DOT_SUFFIXES = (".dot", ".gv")
+
+# Ctrl-C cannot stop Graphviz, so layouts are bounded beforehand, by nodes and by edges.
+_LARGEST_SHOWN = (200, 800)
+_LARGEST_SAVED = (1_500, 10_000)
+_EDGES_IN_TEXT = 40
+
+
+class Drawing:
+    """A picture of a graph, made by `Graph.draw`. It shows itself in a notebook."""
+
+    def __init__(
+        self,
+        names: Names,
+        edges: Sequence[tuple[Edge, dot.Style]],
+        highlighted: Collection[str] = (),
+        legend: Iterable[tuple[str, str]] = (),
+    ) -> None:
+        self._nodes, self._edges = len(names), len(edges)
+        self._source = dot.source(names, edges, highlighted, legend)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write .svg, .png or .pdf, which need the plot extra, or Graphviz's .dot."""
+        suffix = Path(path).suffix.lower()
+        if suffix in DOT_SUFFIXES:
+            write_atomically(path, self._source)
+        elif suffix not in PICTURE_SUFFIXES:
+            endings = " ".join(PICTURE_SUFFIXES + DOT_SUFFIXES)
+            raise InputError(f"{str(path)!r} is no name for a drawing. End it in one of {endings}")
+        elif reason := too_large(self._nodes, self._edges, _LARGEST_SAVED):
+            raise InputError(f"{reason} Or save it as .dot, and lay that out elsewhere.")
+        else:
+            write_atomically(path, render(self._source, suffix[1:]))
+
+    def __repr__(self) -> str:
+        return f"<Drawing: {self._nodes} nodes, {self._edges} edges>"
+
+    def _repr_svg_(self) -> str | None:
+        if why_not_shown(self._nodes, self._edges):
+            return None
+        return render(self._source, "svg").decode()
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(f"{self!r}\n{why_not_shown(self._nodes, self._edges)}".rstrip())
+
+
+def too_large(nodes: int, edges: int, largest: tuple[int, int]) -> str:
+    """What to do instead, if a picture has more nodes or edges than `largest`; else nothing."""
+    if nodes <= largest[0] and edges <= largest[1]:
+        return ""
+    return (
+        f"{nodes:,} nodes and {edges:,} edges are too many to draw here (the most is "
+        f"{largest[0]:,} and {largest[1]:,}). Draw a part, with graph.draw(around=NAME)."
+    )
+
+
+def why_not_shown(nodes: int, edges: int) -> str:
+    """Why a notebook gets text instead of a picture; nothing if it gets the picture."""
+    try:
+        load_graphviz()
+    except ImportError as error:
+        return str(error)
+    return too_large(nodes, edges, _LARGEST_SHOWN)
+
+
+def text_instead(heading: str, nodes: int, edges: Sequence[Edge]) -> str:
+    """What IPython prints for a graph: its first edges, and why there is no picture."""
+    lines = [heading, *map(str, edges[:_EDGES_IN_TEXT])]
+    if len(edges) > _EDGES_IN_TEXT:
+        lines.append(f"... and {len(edges) - _EDGES_IN_TEXT:,} more; see graph.edges().")
+    return "\n".join([*lines, why_not_shown(nodes, len(edges))]).rstrip()

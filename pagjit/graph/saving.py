@@ -1,0 +1,45 @@
+"""Writing a graph in the format that a file's suffix names."""
+
+from os import PathLike
+from pathlib import Path
+
+from pagjit.arrays import Marks
+from pagjit.errors import InputError
+from pagjit.files import write_atomically
+from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES
+from pagjit.graph.drawing.render import load_graphviz
+from pagjit.graph.drawing.views import draw
+from pagjit.graph.formats import dagitty, document, tables, tetrad
+from pagjit.graph.validation import Names
+
+_WRITERS = {
+    ".txt": tetrad.write,
+    ".json": document.write,
+    ".csv": tables.write,
+    ".dagitty": dagitty.write,
+}
+SUFFIXES = (*_WRITERS, *PICTURE_SUFFIXES, *DOT_SUFFIXES)
+
+
+def checked_suffix(path: str | PathLike[str]) -> str:
+    """The suffix, if we can write that format here. Worth asking before a long search."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(
+            f"The name {str(path)!r} does not say which format to write. "
+            f"End it in one of {' '.join(SUFFIXES)}"
+        )
+    if suffix in PICTURE_SUFFIXES:
+        load_graphviz()
+    return suffix
+
+
+def save(marks: Marks, names: Names, path: str | PathLike[str]) -> None:
+    """Write the whole file, or leave what was there."""
+    suffix = checked_suffix(path)
+    if suffix not in _WRITERS:
+        draw(marks, names).save(path)
+        return
+    if suffix == ".txt":
+        tetrad.warn_of_quotes(names)
+    write_atomically(path, _WRITERS[suffix](marks, names))

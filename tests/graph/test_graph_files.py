@@ -1,0 +1,156 @@
+import csv
+import io
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from pagjit.errors import DataWarning, InputError
+from pagjit.graph.formats.document import dump_document, load_document
+from pagjit.graph.formats.spreadsheet import spreadsheet_csv
+from pagjit.graph.graph import Graph
+from pagjit.graph.loading import graph_from_dict, graph_to_dict, read_graph
+from tests.graph.samples import AWKWARD_NAMES, EVERY_EDGE, chain, random_graph
+
+ROOT = Path(__file__).parents[2]
+VERSION_1 = ROOT / "tests/fixtures/graph_v1.json"
+SACHS = ROOT.parent / "shared/data/sachs.graph.txt"
+SUFFIXES = [".txt", ".json", ".csv", ".dagitty"]
+HEAD = "Graph Nodes:\nA;B\n\nGraph Edges:\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text, encoding="utf-8"):
+        (tmp_path / "graph").write_bytes(text.encode(encoding))
+        return read_graph(tmp_path / "graph")
+
+    return read_text
+
+
+@pytest.mark.filterwarnings("ignore:These names are saved in quotes")
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("density", [0, 0.05, 0.5])
+def test_awkward_names_survive_a_round_trip(tmp_path, suffix, density):
+    graph = random_graph([*AWKWARD_NAMES, "", "two\nlines", "tab\t", "no\xa0break"], density, 0)
+    graph.save(tmp_path / f"graph{suffix}")
+    back = read_graph((tmp_path / f"graph{suffix}").rename(tmp_path / "nameless"))
+    assert back == graph
+    assert suffix == ".csv" or back.names == graph.names
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_saved_again_on_windows(tmp_path, read, suffix, encoding):
+    EVERY_EDGE.save(tmp_path / f"graph{suffix}")
+    text = (tmp_path / f"graph{suffix}").read_text("utf-8-sig")
+    assert read(text.replace("\n", " \r\n\r\n"), encoding) == EVERY_EDGE
+
+
+def test_quoting_names_for_tetrad_warns(tmp_path):
+    with pytest.warns(DataWarning, match="in quotes: 'a b'\\."):
+        chain(["a b", "c"]).save(tmp_path / "graph.txt")
+
+
+def test_an_unknown_suffix_writes_nothing(tmp_path):
+    with pytest.raises(InputError, match=r"\.json"):
+        EVERY_EDGE.save(tmp_path / "graph.xyz")
+    assert not list(tmp_path.iterdir())
+
+
+def test_tetrad_roles_properties_and_later_sections(read):
+    text = (
+        "Graph Nodes:\nA,B;heart rate;(L);[S]\n\nGraph Edges:\n1. A o-> B\n"
+        "2. B --> heart rate dd nl\n\n3. A <-- L [A <-- L]:0.7000;[no edge]:0.3000\n\n"
+        "Graph Attributes:\nScore: -12.5\n\nAmbiguous triples (i.e. unsure):\n<A, B, L>\n"
+    )
+    with pytest.warns(DataWarning, match=r"latent=\['L'\], selection=\['S'\]"):
+        graph = read(text)
+    names = ["A", "B", "heart rate", "L", "S"]
+    assert graph == Graph.from_edges(["A o-> B", "B --> heart rate", "L --> A"], names)
+
+
+@pytest.mark.skipif(not SACHS.exists(), reason="the Sachs graph is not here")
+def test_the_sachs_graph_loads():
+    graph = read_graph(SACHS)
+    assert repr(graph) == "<Graph: 11 nodes, 20 edges>"
+    assert graph.descendants("raf") == {"mek", "erk", "akt"}
+
+
+def test_version_1_is_still_read_and_written(tmp_path):
+    assert read_graph(VERSION_1) == EVERY_EDGE
+    EVERY_EDGE.save(tmp_path / "graph.json")
+    assert (tmp_path / "graph.json").read_text() == VERSION_1.read_text()
+
+
+def test_unknown_json_keys_are_ignored(read):
+    section = graph_to_dict(EVERY_EDGE) | {"colour": "red"}
+    section["edges"][0]["weight"] = 2
+    text = dump_document(graph=section, result={"seed": 1, "sepsets": [["a", "c", ["b"]]]})
+    assert read(text) == graph_from_dict(section) == EVERY_EDGE
+    assert load_document(text)["result"] == {"seed": 1, "sepsets": [["a", "c", ["b"]]]}
+
+
+def test_dagitty_by_hand(tmp_path, read):
+    text = "pag { a @-> b ; b -> c ; c <-> d ; d @-@ e ; e -- f ; f --@ g ; h }"
+    assert read(text) == EVERY_EDGE
+    EVERY_EDGE.save(tmp_path / "graph.dagitty")
+    lines = (tmp_path / "graph.dagitty").read_text().splitlines()
+    assert lines == ["pag {", *"abcdefgh", *text[6:].split(" ; ")[:-1], "}"]
+
+
+def test_dagitty_as_its_editor_exports_it(read):
+    text = 'dag {\nbb="0,0,1,1"\n"U 1" [latent,pos="0.1,0.2"]\nX [exposure]\nX<-"U 1"->{Y Z}\n}'
+    with pytest.warns(DataWarning, match=r"latent=\['U 1'\]\)"):
+        assert read(text) == Graph.from_edges(["U 1 --> X", "U 1 --> Y", "U 1 --> Z"])
+
+
+def test_tables_made_by_hand_and_by_r(read):
+    expected = Graph.from_edges(["a --> b"])
+    assert read("My graph\n\nRight;Edge;Left\nb;-->;a\n") == expected
+    assert read('"","a","b"\n"a",0,2\n"b",3,0\n') == expected
+    with pytest.warns(DataWarning, match="from_causal_learn"):
+        assert read(",a,b\na,0,2\nb,2,0\n") == Graph.from_edges(["a <-> b"])
+
+
+def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers():
+    risky = ["=1+1", "-->", "+a", "@a", " =a", "007", "1/2", "1e5", "SEPT2", "TRUE"]
+    plain = ["é", "o->", "marker2", "a=b"]
+    table = pd.DataFrame({"=text": pd.Categorical(risky + plain), "number": -1.5})
+    text = spreadsheet_csv(table)
+    assert text[0] == "\ufeff"
+    cells, numbers = zip(*csv.reader(io.StringIO(text[1:])), strict=True)
+    assert list(cells) == ["'=text", *(f"'{cell}" for cell in risky), *plain]
+    assert set(numbers[1:]) == {"-1.5"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("\n", "empty"),
+        ("x,y\n1,2\n", "starts with 'x,y"),
+        ("digraph { a -> b }", "drawing"),
+        ("Graph Nodes:\nA;B\n", "Graph Edges:"),
+        ("Graph Nodes:\nA;A\n\nGraph Edges:\n", "repeat: 'A'"),
+        (HEAD + "1. A --> C\n", "Line 5: There is no node 'C'"),
+        (HEAD + "1. A --> B\n\n2. A -> B\n", "Line 7: .* is not an edge"),
+        (HEAD + "1. A --> B\n2. A <-> B\n", "Line 6: A <-> B contradicts A --> B"),
+        (HEAD + HEAD, "more than one graph"),
+        ('{"format": "pagjit",\n', "not valid JSON"),
+        ("[1]", "not saved by pagjit"),
+        ('{"format": "pagjit", "version": 2}', "version 2.*Upgrade"),
+        ('{"format": "pagjit", "version": "1"}', "whole number"),
+        (dump_document(), 'list of "nodes"'),
+        (dump_document(graph={"nodes": [None], "edges": []}), "not None"),
+        (dump_document(graph={"nodes": ["a"], "edges": [["a"]]}), "Edge 1"),
+        ("dag {\na -> b\n", "closing }"),
+        ("dag {\na ->\n}", "Line 3: '}' is out of place"),
+        ("left,edge,right\na,=>,b\n", "Line 2: '=>' is not an edge"),
+        ("left,edge,right\na,-->\n", "Line 2: .* right node"),
+        (",a,b\na,0,x\nb,1,0\n", "Line 2"),
+        (",a,b\na,0,1\n", "same names"),
+    ],
+)
+def test_bad_files_are_refused_with_the_cause(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
