@@ -109,8 +109,8 @@ def test_a_notebook_gets_a_picture_or_text_that_says_why_not():
 
 
 def test_a_huge_picture_is_refused(tmp_path):
-    with pytest.raises(InputError, match="1,501 nodes"):
-        chain(range(1501)).save(tmp_path / "graph.svg")
+    with pytest.raises(InputError, match="1,001 nodes"):
+        chain(range(1001)).save(tmp_path / "graph.svg")
 
 
 def test_without_the_plot_extra(tmp_path, monkeypatch):

@@ -107,7 +107,8 @@ def test_dagitty_as_its_editor_exports_it(read):
 
 def test_tables_made_by_hand_and_by_r(read):
     expected = Graph.from_edges(["a --> b"])
-    assert read("My graph\n\nRight;Edge;Left\nb;-->;a\n") == expected
+    assert read("My graph\n\nRight;Edge;Left\nb ; --> ; a \n") == expected
+    assert read("Title\n,a ,b,\nb,3,0,\na,0,2,\n") == expected
     assert read('"","a","b"\n"a",0,2\n"b",3,0\n') == expected
     with pytest.warns(DataWarning, match="from_causal_learn"):
         assert read(",a,b\na,0,2\nb,2,0\n") == Graph.from_edges(["a <-> b"])
@@ -147,6 +148,8 @@ def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers():
         ("dag {\na ->\n}", "Line 3: '}' is out of place"),
         ("left,edge,right\na,=>,b\n", "Line 2: '=>' is not an edge"),
         ("left,edge,right\na,-->\n", "Line 2: .* right node"),
+        ("left,edge,right\na,-->,b\nend of export\n", "Line 3"),
+        ("left,edge,right\n", "no rows"),
         (",a,b\na,0,x\nb,1,0\n", "Line 2"),
         (",a,b\na,0,1\n", "same names"),
     ],

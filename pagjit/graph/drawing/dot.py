@@ -45,6 +45,7 @@ _SPRINGS: Style = {
 }
 # Bending edges around nodes is the slowest step; beyond these counts they run straight behind.
 _MOST_AVOIDED_NODES, _MOST_BENT_EDGES = 150, 500
+_MOST_FITTED_PIECES = 300
 
 
 def source(
@@ -70,8 +71,8 @@ def source(
         at_left, at_right = MARKS_OF_SYMBOL[edge.symbol]
         ends = {"arrowtail": _SHAPES[at_left], "arrowhead": _SHAPES[at_right]}
         # Longer springs between busy nodes open up the crowded middle.
-        spring = {"len": f"{0.5 * (degree[edge.left] + degree[edge.right]) ** 0.7:.1f}"}
-        attributes = _attributes({**ends, **spring, **style})
+        inches = max(1.2, 0.5 * (degree[edge.left] + degree[edge.right]) ** 0.7)
+        attributes = _attributes({**ends, "len": round(inches, 1), **style})
         lines.append(f"{number[edge.left]} -> {number[edge.right]} {attributes}")
     return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
 
@@ -80,7 +81,9 @@ def _layout(nodes: int, edges: int) -> Style:
     if max(nodes, edges) <= _MOST_LAYERED:
         return _LAYERS
     bent = nodes <= _MOST_AVOIDED_NODES and edges <= _MOST_BENT_EDGES
-    return {**_SPRINGS, "splines": "true" if bent else "false"}
+    # Fitting hundreds of separate pieces tightly together takes half a minute; a grid is instant.
+    packing = "array" if nodes - edges > _MOST_FITTED_PIECES else "node"
+    return {**_SPRINGS, "splines": "true" if bent else "false", "packmode": packing}
 
 
 def _legend(entries: Iterable[tuple[str, str]]) -> list[str]:

@@ -17,7 +17,7 @@ DOT_SUFFIXES = (".dot", ".gv")
 
 # Ctrl-C cannot stop Graphviz, so layouts are bounded beforehand, by nodes and by edges.
 _LARGEST_SHOWN = (200, 800)
-_LARGEST_SAVED = (1_500, 10_000)
+_LARGEST_SAVED = (1_000, 10_000)
 _EDGES_IN_TEXT = 40
 
 

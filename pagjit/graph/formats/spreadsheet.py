@@ -16,6 +16,7 @@ _NOT_KEPT_AS_TEXT = re.compile(
     rf"""[=+\-@#'\s].*                                  # a formula, or our own guard
     | [$€£(.]*\d[\d.,:/\s%)e+\-]*(?:[ap]m)?             # a number, date or time
     | {_MONTH}[\s\-]*\d+ | \d+[\s\-]*{_MONTH}[\s\-\d]*  # a date in words
+    | .*\s                                              # padding that is meant
     | true | false | """,
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
@@ -31,9 +32,9 @@ def spreadsheet_csv(table: "pd.DataFrame") -> str:
 
 
 def unguard(cell: str) -> str:
-    """The text that a cell held before `spreadsheet_csv` wrote it."""
+    """The text that a cell held before `spreadsheet_csv` wrote it. Stray padding goes."""
     guarded = cell.startswith("'") and _NOT_KEPT_AS_TEXT.fullmatch(cell[1:])
-    return cell[1:] if guarded else cell
+    return cell[1:] if guarded else cell.strip()
 
 
 def _guard(cell: object) -> object:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from pagjit.arrays import Marks
-from pagjit.errors import InputError, warn
+from pagjit.errors import InputError, listing, warn
 from pagjit.graph.edges import Edge, Parts, assemble
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv, unguard
 from pagjit.graph.meaning import edge_table
@@ -35,14 +35,12 @@ def read(text: str) -> Parts | None:
     """The graph in a table, or None if the text is neither kind of table."""
     for delimiter in _DELIMITERS:
         rows = _rows(text, delimiter)
-        top = []
         for _, cells in islice(rows, _MOST_TITLE_ROWS):
             header = [cell.strip().casefold() for cell in cells]
             if set(_COLUMNS) <= set(header):
                 return _read_edges(rows, [header.index(column) for column in _COLUMNS])
-            top.append(cells)
-        if len(top) > 1 and top[0][:2] == ["", top[1][0]]:
-            return _read_matrix(_rows(text, delimiter))
+            if not header[0]:  # the empty corner of a matrix
+                return _read_matrix(rows, checked_names(_trimmed(cells[1:])))
     return None
 
 
@@ -59,23 +57,30 @@ def _read_edges(rows: Iterator[_Row], columns: list[int]) -> Parts:
     for line, cells in rows:
         left, symbol, right = (cells[c] if c < len(cells) else "" for c in columns)
         edge = Edge(unguard(left), unguard(symbol.strip()), unguard(right))
-        if left and not edge.symbol and not right.strip():
+        # A row without any separator is a footer or a fragment, not a node on its own.
+        if left and not edge.symbol and not edge.right and len(cells) > 1:
             names.append(edge.left)
         elif left and right:
             names += [edge.left, edge.right]
             edges.append((f"Line {line}", edge))
         else:
             raise InputError(f"Line {line}: an edge needs both a left and a right node.")
+    if not names:
+        raise InputError("The table has a header but no rows.")
     return assemble(edges, dict.fromkeys(names))
 
 
-def _read_matrix(rows: Iterator[_Row]) -> Parts:
-    names = checked_names(next(rows)[1][1:])
+def _read_matrix(rows: Iterator[_Row], names: Names) -> Parts:
     check_size(len(names))
-    body = list(rows)
-    if tuple(cells[0] for _, cells in body) != names:
-        raise InputError("A matrix needs the same names, in one order, on its rows and columns.")
-    marks = checked_marks(np.array([_numbers(row, len(names)) for row in body]), names)
+    body = [(line, _trimmed(cells)) for line, cells in rows]
+    labels = checked_names(cells[0] for _, cells in body)
+    if unshared := sorted(set(labels) ^ set(names)):
+        raise InputError(
+            "A matrix needs the same names on its rows and columns, but only one of them has "
+            f"{listing(unshared)}."
+        )
+    by_label = dict(zip(labels, body, strict=True))
+    marks = checked_marks(np.array([_numbers(by_label[name], len(names)) for name in names]), names)
     # Only tails and one-sided marks tell pcalg's coding from causal-learn's.
     if not (marks == TAIL).any() and ((marks == marks.T) & (marks != NONE)).any():
         warn(
@@ -93,3 +98,11 @@ def _numbers(row: _Row, expected: int) -> list[float]:
         return [float(cell) for cell in cells[1:]]
     except ValueError as error:
         raise InputError(f"Line {line}: each mark must be 0, 1, 2 or 3 ({error}).") from None
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    """Without the padding and the empty last columns that a spreadsheet leaves."""
+    trimmed = [cell.strip() for cell in cells]
+    while not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
