@@ -1,1 +1,27 @@
 """Causal discovery with hidden confounders and selection bias: from a table to a PAG."""
+
+from pagjit.data.covariance import Covariance
+from pagjit.data.oracle import Oracle
+from pagjit.data.reading import read_covariance, read_table
+from pagjit.errors import DataWarning, InputError
+from pagjit.graph.check import check_mag, check_pag
+from pagjit.graph.convert import dag_to_cpdag, dag_to_mag, dag_to_pag, mag_to_pag, pag_to_mag
+from pagjit.graph.graph import Graph
+from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge_file import read_knowledge
+from pagjit.graph.loading import read_graph
+from pagjit.graph.separation import block_paths, m_separated
+from pagjit.search.cpdag_searches import boss, fges, grasp, sp
+from pagjit.search.pag_searches import boss_fci, fci, fcit, gfci, grasp_fci, lv_dumb
+from pagjit.search.result import Result, read_result
+from pagjit.study.metrics import evaluate
+from pagjit.study.simulation import Simulation, simulate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Covariance", "DataWarning", "Graph", "InputError", "Knowledge", "Oracle", "Result", "Simulation",
+    "block_paths", "boss", "boss_fci", "check_mag", "check_pag", "dag_to_cpdag", "dag_to_mag", "dag_to_pag",
+    "evaluate", "fci", "fcit", "fges", "gfci", "grasp", "grasp_fci", "lv_dumb", "m_separated", "mag_to_pag",
+    "pag_to_mag", "read_covariance", "read_graph", "read_knowledge", "read_result", "read_table", "simulate", "sp",
+]

@@ -18,6 +18,8 @@ TO_PARENTS = _steps([ARROW], [TAIL])
 TO_CHILDREN = _steps([TAIL], [ARROW])
 TO_POSSIBLE_PARENTS = _steps([ARROW, CIRCLE], [TAIL, CIRCLE])
 TO_POSSIBLE_CHILDREN = _steps([TAIL, CIRCLE], [ARROW, CIRCLE])
+# In a CPDAG, --- may stand for either direction.
+TO_DESCENDANTS_IN_PATTERN = _steps([TAIL], [ARROW, TAIL])
 # Anterior nodes are the ancestors, and whatever reaches them over undirected edges.
 TO_POSSIBLE_ANTERIORS = _steps([ARROW, CIRCLE, TAIL], [TAIL, CIRCLE])
 # Bidirected edges join a district; undirected ones, the nodes that selection ties together.

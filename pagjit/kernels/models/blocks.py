@@ -14,25 +14,26 @@ from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.jit import implements, inner
 from pagjit.kernels.models.chi_square import chi_square_tail
 from pagjit.kernels.models.family import Moves, evaluate, note, p_value
-from pagjit.kernels.models.linear import SINGULAR, Factor, new_factor, put_column, solve_panel
+from pagjit.kernels.models.linear import SINGULAR, Factor, new_factor, put_column
+from pagjit.kernels.models.panel import Panel, eliminate, new_panel
 
 
 class Blocks(NamedTuple):
-    """A correlation matrix in which variable v owns columns `starts[v] : starts[v + 1]`."""
+    """A padded correlation matrix in which variable v owns columns `starts[v] : starts[v + 1]`."""
 
     correlation: Floats
     starts: Ints
     n: float
     cost: float  # of one parameter, in BIC
     factor: Factor
-    panel: Floats
+    panel: Panel
     square: Floats  # two matrices, each as wide as the widest block
 
 
 def new_blocks(correlation: Floats, starts: Ints, n: float, penalty: float) -> Blocks:
-    """The family for a correlation matrix of n rows."""
+    """The family for a padded correlation matrix of n rows."""
     size, widest = len(correlation), int(np.diff(starts).max())
-    panel, square = np.empty((size, size)), np.empty((2, widest, widest))
+    panel, square = new_panel(size), np.empty((2, widest, widest))
     return Blocks(correlation, starts, n, penalty * math.log(n), new_factor(size), panel, square)
 
 
@@ -67,20 +68,21 @@ def _score(model: Blocks, y: int, parents: Ints, without: int) -> tuple[float, i
 
 @inner
 def _shared_information(model: Blocks, x: int, parent_rows: int, rows: int) -> float:
-    """ln det cov(x | parents) - ln det cov(x | parents, y), from the solved panel.
+    """ln det cov(x | parents) - ln det cov(x | parents, y), from the panel.
 
     By symmetry, this is also how far x would lower y's log-determinant. Both matrices are
     eliminated in step, leaving out columns of x that the parents already determine.
     """
     start, width = model.starts[x], model.starts[x + 1] - model.starts[x]
     before, after = model.square[0], model.square[1]
+    panel, weights = model.panel.rows, model.panel.weights
     for a in range(width):
         for b in range(a + 1):
             value = model.correlation[start + a, start + b]
             for row in range(rows):
                 if row == parent_rows:
                     before[a, b] = value
-                value -= model.panel[row, start + a] * model.panel[row, start + b]
+                value -= weights[row] * panel[row, start + a] * panel[row, start + b]
             after[a, b] = value
     total = 0.0
     for a in range(width):
@@ -100,10 +102,7 @@ def _evaluate(model: Blocks, y: int, parents: Ints, addable: Flags, moves: Moves
     width, size = model.starts[y + 1] - model.starts[y], len(model.correlation)
     rows = parent_rows + width
     for row in range(rows):
-        target, source = model.panel[row], model.correlation[model.factor.columns[row]]
-        for column in range(size):
-            target[column] = source[column]
-    solve_panel(model.factor.lower, model.panel, rows, size)
+        eliminate(model.panel, model.correlation, row, model.factor.columns[row], size)
     for x in range(len(addable)):
         added = model.starts[x + 1] - model.starts[x]
         if addable[x] and rows + added < model.n:

@@ -41,9 +41,9 @@ class Discrete(NamedTuple):
     pieces: Ints  # two rows: for each old cell, how many new ones were made from it
 
 
-def sort_levels(codes: Ints) -> Levels:
+def sort_levels(codes: NDArray[np.int32]) -> Levels:
     """Prepare `codes[variable, row]`, in which each variable's levels are 0, 1, 2, ..."""
-    counts, n = codes.max(axis=1) + 1, codes.shape[1]
+    counts, n = codes.max(axis=1).astype(np.int64) + 1, codes.shape[1]
     rows = np.empty(codes.shape, np.uint32)
     bounds = np.zeros((len(codes), counts.max() + 1), np.int64)
     for v, column in enumerate(codes):

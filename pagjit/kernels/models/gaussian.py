@@ -2,139 +2,72 @@
 
 `evaluate` is where a search spends its time. Adding x to the parents P of y improves the BIC if
 and only if their squared partial correlation, cov(x, y | P)² / var(x | P) var(y | P), passes one
-fixed threshold. The covariances cost k operations for each x, but the variances k². So a cheap
-lower bound on the variance first rules out most x, and only the rest are worked out exactly.
+fixed threshold. So one panel scores every candidate, with no logarithm among them.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.kernels.jit import implements, inner
+from pagjit.kernels.jit import implements, inline
+from pagjit.kernels.lanes import WIDTH, above, load, lowest_bit, minus, new_rows, store, times
 from pagjit.kernels.models.family import Moves, evaluate, note, p_value
-from pagjit.kernels.models.linear import SINGULAR, Factor, new_factor, put_column, solve_panel
+from pagjit.kernels.models.linear import SINGULAR, Factor, new_factor, put_column
+from pagjit.kernels.models.panel import Panel, eliminate, new_panel
 
 
 class Gaussian(NamedTuple):
-    """A correlation matrix, and scratch."""
+    """A padded correlation matrix, and scratch."""
 
     correlation: Floats
     n: float
     cost: float  # of one parameter, in BIC
     threshold: float  # the squared partial correlation that pays for it
+    panel: Panel
+    left: Floats  # one row: each column's variance given the parents
     factor: Factor
-    inverse: Floats  # of L
-    coefficients: Floats
-    covariance: Floats  # of each x with y, given the parents
-    overlap: Floats  # the sum of each x's squared correlations with the parents
-    candidates: Ints
-    panel: Floats
 
 
 def new_gaussian(correlation: Floats, n: float, penalty: float) -> Gaussian:
-    """The family for a correlation matrix of n rows."""
+    """The family for a padded correlation matrix of n rows."""
     size, cost = len(correlation), penalty * math.log(n)
-    return Gaussian(
-        correlation,
-        n,
-        cost,
-        threshold=-math.expm1(-cost / n),
-        factor=new_factor(size),
-        inverse=np.empty((size, size)),
-        coefficients=np.empty(size),
-        covariance=np.empty(size),
-        overlap=np.empty(size),
-        candidates=np.empty(size, np.int64),
-        panel=np.empty((size, size)),
-    )
+    scratch = new_panel(size), new_rows(1, 2 * size), new_factor(size)
+    return Gaussian(correlation, n, cost, -math.expm1(-cost / n), *scratch)
 
 
-@inner
-def _regress(model: Gaussian, k: int, variance: float, moves: Moves) -> float:
-    """With y in row k of the factor, find its coefficients and note the parents worth dropping.
-
-    Return the trace of the inverse of the parents' correlations.
-    """
-    lower, inverse = model.factor.lower, model.inverse
-    trace = 0.0
-    for j in range(k):
-        inverse[j, j] = lower[j, j]
-        precision, coefficient = lower[j, j] ** 2, lower[j, j] * lower[k, j]
-        for i in range(j + 1, k):
-            value = 0.0
-            for m in range(j, i):
-                value -= lower[i, m] * inverse[j, m]
-            value *= lower[i, i]
-            inverse[j, i] = value
-            precision += value * value
-            coefficient += value * lower[k, i]
-        model.coefficients[j] = coefficient
-        trace += precision
-        loss = coefficient * coefficient / precision if precision > 0 else 0.0
-        if loss < model.threshold * (variance + loss):
-            note(moves, model.factor.columns[j], model.threshold - loss / (variance + loss))
-    return trace
-
-
-@inner
-def _correlate(model: Gaussian, y: int, parents: Ints) -> None:
-    """Fill `covariance` and `overlap` for every variable, two parents to a pass."""
-    correlation, covariance, overlap = model.correlation, model.covariance, model.overlap
-    own = correlation[y]
-    for x in range(len(own)):
-        covariance[x], overlap[x] = own[x], 0.0
-    for j in range(1, len(parents), 2):
-        a, b = model.coefficients[j - 1], model.coefficients[j]
-        p, q = correlation[parents[j - 1]], correlation[parents[j]]
-        for x in range(len(own)):
-            u, v = p[x], q[x]
-            covariance[x] -= a * u + b * v
-            overlap[x] += u * u + v * v
-    if len(parents) % 2:
-        a, p = model.coefficients[len(parents) - 1], correlation[parents[-1]]
-        for x in range(len(own)):
-            u = p[x]
-            covariance[x] -= a * u
-            overlap[x] += u * u
-
-
-@inner
-def _note_wants(model: Gaussian, parents: Ints, count: int, variance: float, moves: Moves) -> None:
-    """Find the exact partial correlations of the first `count` candidates."""
-    panel, candidates, left = model.panel, model.candidates[:count], model.overlap
-    for j, parent in enumerate(parents):
-        for i, x in enumerate(candidates):
-            panel[j, i] = model.correlation[parent, x]
-    solve_panel(model.factor.lower, panel, len(parents), count)
-    left[:count] = 1.0
-    for j in range(len(parents)):
-        row = panel[j]
-        for i in range(count):
-            left[i] -= row[i] * row[i]
-    for i, x in enumerate(candidates):
-        square = model.covariance[x] ** 2
-        if square > model.threshold * variance * left[i] and left[i] > SINGULAR:
-            note(moves, x, square / (variance * left[i]))
+@inline
+def _note_wants(model: Gaussian, k: int, variance: float, addable: Flags, moves: Moves) -> None:
+    """With k parents and then y in the panel, fill `left` and note what is worth adding."""
+    rows, weights = model.panel.rows, model.panel.weights
+    for start in range(0, len(addable) + k, WIDTH):
+        covariance = load(rows, k, start)
+        left = minus(1.0, times(0.0, covariance))
+        for j in range(k):
+            row = load(rows, j, start)
+            left = minus(left, times(times(weights[j], row), row))
+        store(model.left, 0, start, left)
+        passing = above(times(covariance, covariance), times(model.threshold * variance, left))
+        passing &= above(left, SINGULAR)
+        while passing:
+            x = start + lowest_bit(passing)
+            passing &= passing - 1
+            if x < len(addable) and addable[x] and variance > SINGULAR:
+                note(moves, x, rows[k, x] ** 2 / (variance * model.left[0, x]))
 
 
 @implements(evaluate, Gaussian)
 def _evaluate(model: Gaussian, y: int, parents: Ints, addable: Flags, moves: Moves) -> float:
-    k = len(parents)
-    for row in range(k + 1):
-        variance = put_column(model.factor, model.correlation, row, parents[row] if row < k else y)
+    size, k = len(addable), len(parents)
+    for i in range(k + 1):
+        variance = eliminate(model.panel, model.correlation, i, parents[i] if i < k else y, size + k)
     variance = max(variance, SINGULAR)
-    trace = _regress(model, k, variance, moves)
-    if variance > SINGULAR:
-        _correlate(model, y, parents)
-        needed = model.threshold * variance
-        count = 0
-        for x in range(len(addable)):
-            least_left = 1.0 - trace * model.overlap[x]  # the trace exceeds every eigenvalue
-            model.candidates[count] = x
-            count += addable[x] & (model.covariance[x] ** 2 > needed * least_left)
-        _note_wants(model, parents, count, variance, moves)
+    _note_wants(model, k, variance, addable, moves)
+    for j in range(k):
+        # In a parent's unit column: minus its coefficient, and one less its precision.
+        coefficient, precision = model.panel.rows[k, size + j], 1 - model.left[0, size + j]
+        loss = coefficient**2 / precision if model.panel.weights[j] > 0 else 0.0
+        if loss < model.threshold * (variance + loss):
+            note(moves, parents[j], model.threshold - loss / (variance + loss))
     return model.n * math.log(variance) + model.cost * k
 
 

@@ -1,4 +1,4 @@
-"""The linear algebra that the covariance-based families share."""
+"""A Cholesky factor that grows a column at a time, for the covariance-based tests and scores."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Floats, Ints
-from pagjit.kernels.jit import inline, inner
+from pagjit.kernels.jit import inline
 
 # A standardised column with less residual variance than this is a function of the others.
 SINGULAR = 1e-9
@@ -35,7 +35,7 @@ def put_column(factor: Factor, correlation: Floats, row: int, column: int) -> fl
     """
     columns, lower, residual, valid = factor
     if row >= valid[0] or columns[row] != column:
-        variance = 1.0
+        variance = correlation[column, column]
         for j in range(row):
             value = correlation[column, columns[j]]
             for k in range(j):
@@ -46,29 +46,3 @@ def put_column(factor: Factor, correlation: Floats, row: int, column: int) -> fl
         lower[row, row] = 1.0 / math.sqrt(variance) if variance > SINGULAR else 0.0
         columns[row], residual[row], valid[0] = column, variance, row + 1
     return float(residual[row])
-
-
-@inner
-def solve_panel(lower: Floats, panel: Floats, rows: int, width: int) -> None:
-    """Replace `panel[:rows, :width]` by L⁻¹ times it.
-
-    This solves for all columns at once, in contiguous loops that compile to vector instructions.
-    Four rows are subtracted in each pass, which quarters the loads and stores of the result.
-    """
-    for i in range(rows):
-        row = panel[i]
-        j = 0
-        while j + 4 <= i:
-            a, b, c, d = lower[i, j], lower[i, j + 1], lower[i, j + 2], lower[i, j + 3]
-            p, q, r, s = panel[j], panel[j + 1], panel[j + 2], panel[j + 3]
-            for x in range(width):
-                row[x] -= a * p[x] + b * q[x] + c * r[x] + d * s[x]
-            j += 4
-        while j < i:
-            a, p = lower[i, j], panel[j]
-            for x in range(width):
-                row[x] -= a * p[x]
-            j += 1
-        a = lower[i, i]
-        for x in range(width):
-            row[x] *= a

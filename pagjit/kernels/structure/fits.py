@@ -80,6 +80,12 @@ def is_halted(fits: Fits) -> bool:
     return bool(fits.stop[0] or fits.state[FULL] != 0)
 
 
+@inline
+def count_parents(fits: Fits, fit: int) -> int:
+    """How many parents a fit has."""
+    return int(fits.heads[fit, WANTS] - fits.heads[fit, START])
+
+
 @inner
 def _record(fits: Fits, y: int, parents: Ints) -> int:
     """Evaluate a fit, and append its record."""
@@ -171,7 +177,7 @@ def grow_shrink(fits: Fits, y: int, fit: int, rank: Ints) -> int:
     for parent in fits.members[fits.heads[fit, START] : fits.heads[fit, WANTS]]:
         fits.parents[count] = parent
         count += rank[parent] < rank[y]
-    if count < fits.heads[fit, WANTS] - fits.heads[fit, START]:
+    if count < count_parents(fits, fit):
         fit = look_up(fits, y, count)
     while True:
         score, growing, shrunk = fits.scores[fit], True, False

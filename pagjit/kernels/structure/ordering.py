@@ -4,27 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Flags, Floats, Ints
+from pagjit.arrays import Flags, Ints
 from pagjit.kernels.jit import entry, inline, inner
+from pagjit.kernels.structure.dags import Dag, is_gain
 from pagjit.kernels.structure.fits import (
     END,
     NO_FIT,
     START,
     WANTS,
     Fits,
+    count_parents,
     grow_shrink,
     is_halted,
     look_up,
 )
-
-
-class Dag(NamedTuple):
-    """A scored DAG, free of any table. The parents of y are `parents[y, : counts[y]]`, sorted."""
-
-    order: Ints
-    parents: Ints
-    counts: Ints
-    scores: Floats
 
 
 class Ordering(NamedTuple):
@@ -50,32 +43,34 @@ def new_ordering(size: int) -> Ordering:
     )
 
 
-@inline
-def is_gain(change: float, magnitude: float) -> bool:
-    """Whether a change in a sum of scores of this magnitude is a fall beyond rounding error."""
-    return change < -1e-6 - 1e-13 * magnitude
+@inner
+def set_fit(fits: Fits, state: Ordering, y: int, fit: int, wake: bool) -> None:
+    """Give y another fit. With `wake`, wake y and its parents, old and new."""
+    for each in (state.fit[y], fit):
+        start, wants = fits.heads[each, START], fits.heads[each, WANTS]
+        for x in fits.members[start : fits.heads[each, END]]:
+            state.involved[x, y] = each == fit
+        for x in fits.members[start:wants]:
+            state.awake[x] |= wake
+    state.awake[y] |= wake
+    state.fit[y] = fit
 
 
 @inner
-def set_fit(fits: Fits, state: Ordering, y: int, fit: int) -> None:
-    """Give y a fit."""
-    old = state.fit[y]
-    if fit != old:
-        for x in fits.members[fits.heads[old, START] : fits.heads[old, END]]:
-            state.involved[x, y] = False
-        for x in fits.members[fits.heads[fit, START] : fits.heads[fit, END]]:
-            state.involved[x, y] = True
-        state.fit[y] = fit
+def commit(fits: Fits, state: Ordering, first: int, last: int, new: Ints) -> None:
+    """Give the variables from one place to another the fits `new[place]`.
 
-
-@inner
-def wake(fits: Fits, state: Ordering, y: int, fit: int) -> None:
-    """If `fit` is not the one y has, wake y and its parents in both."""
-    if fit != state.fit[y]:
-        state.awake[y] = True
-        for each in (fit, state.fit[y]):
-            for x in fits.members[fits.heads[each, START] : fits.heads[each, WANTS]]:
-                state.awake[x] = True
+    Only a real gain wakes anyone, or moves that tie could keep each other going for ever.
+    """
+    change = magnitude = 0.0
+    for place in range(first, last + 1):
+        old = state.fit[state.order[place]]
+        if new[place] != old:
+            change += fits.scores[new[place]] - fits.scores[old]
+            magnitude += abs(fits.scores[old])
+    for place in range(first, last + 1):
+        if new[place] != state.fit[state.order[place]]:
+            set_fit(fits, state, state.order[place], new[place], is_gain(change, magnitude))
 
 
 @inner
@@ -99,6 +94,20 @@ def move(state: Ordering, source: int, target: int, locked: Flags) -> None:
     state.order[source], state.rank[v] = v, 2 * source
 
 
+@inline
+def _fit_in(fits: Fits, dag: Dag, y: int) -> int:
+    for i in range(dag.counts[y]):
+        fits.parents[i] = dag.parents[y, i]
+    return look_up(fits, y, dag.counts[y])
+
+
+@entry
+def fill_scores(fits: Fits, dag: Dag) -> None:
+    """Score each variable of a DAG."""
+    for y in range(len(dag.order)):
+        dag.scores[y] = fits.scores[_fit_in(fits, dag, y)]
+
+
 @entry
 def load(fits: Fits, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> None:
     """Take on a DAG. With `refit`, swap the given pairs of places and choose the parents anew."""
@@ -110,14 +119,13 @@ def load(fits: Fits, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> Non
         move(state, first, last, fits.limits.locked)
         move(state, state.rank[other] // 2, first, fits.limits.locked)
     for y in range(len(dag.order)):
-        for i in range(dag.counts[y]):
-            fits.parents[i] = dag.parents[y, i]
-        fit = look_up(fits, y, dag.counts[y])
-        set_fit(fits, state, y, fit)
+        fit = _fit_in(fits, dag, y)
+        if fit != state.fit[y]:
+            set_fit(fits, state, y, fit, False)
         if refit and not is_halted(fits):
             fit = grow_shrink(fits, y, fit, state.rank)
-            wake(fits, state, y, fit)
-            set_fit(fits, state, y, fit)
+            if fit != state.fit[y]:
+                set_fit(fits, state, y, fit, True)
 
 
 @entry
@@ -126,7 +134,7 @@ def unload(fits: Fits, state: Ordering) -> Dag:
     size, widest = len(state.fit), 0
     counts, order, scores = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
     for y, fit in enumerate(state.fit):
-        counts[y] = fits.heads[fit, WANTS] - fits.heads[fit, START]
+        counts[y] = count_parents(fits, fit)
         order[y], scores[y] = state.order[y], fits.scores[fit]
         widest = max(widest, counts[y])
     parents = np.zeros((size, widest), np.int64)

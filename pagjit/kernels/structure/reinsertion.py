@@ -10,9 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
-from pagjit.kernels.jit import entry, inline, inner
-from pagjit.kernels.structure.fits import END, START, Fits, grow_shrink, is_halted
-from pagjit.kernels.structure.ordering import Ordering, is_gain, move, next_awake, set_fit, wake
+from pagjit.kernels.jit import entry, inline
+from pagjit.kernels.structure.dags import is_gain, is_tie
+from pagjit.kernels.structure.fits import END, START, Fits, count_parents, grow_shrink, is_halted
+from pagjit.kernels.structure.ordering import Ordering, commit, move, next_awake
+
+# A chain is given up once it has made this many more edges than its best place has. The rest of it
+# would need the largest parent sets, and almost never comes back to a better score.
+PATIENCE = 4
 
 
 class _Trail(NamedTuple):
@@ -23,11 +28,12 @@ class _Trail(NamedTuple):
 
 
 class _Place(NamedTuple):
-    """Somewhere to put the mover."""
+    """Somewhere to put the mover, and what that would change."""
 
     place: int
     fit: int
-    change: float
+    score: float
+    edges: int
 
 
 @inline
@@ -36,13 +42,17 @@ def _flag(fits: Fits, fit: int, flags: Flags, value: bool) -> None:
         flags[x] = value
 
 
-@inner
+@inline
 def _slide(fits: Fits, state: Ordering, v: int, step: int, trail: _Trail, best: _Place) -> _Place:
-    """Swap v step by step towards one end of the order; return the best place seen so far."""
+    """Swap v step by step towards one end of the order; return the best place seen so far.
+
+    Of two places that score alike, the one seen later wins, and v goes as far left as it can for
+    nothing. Such moves gain nothing themselves, but they get v out of the way of others.
+    """
     order, rank, scores = state.order, state.rank, fits.scores
     locked, involves_v = fits.limits.locked[v], state.involved[v]
     home, fit = rank[v] // 2, state.fit[v]
-    change, magnitude = 0.0, abs(scores[fit])
+    change, edges, magnitude = 0.0, 0, abs(scores[fit])
     _flag(fits, fit, trail.involved, True)
     for place in range(home + step, len(order) if step > 0 else -1, step):
         z = order[place]
@@ -50,20 +60,26 @@ def _slide(fits: Fits, state: Ordering, v: int, step: int, trail: _Trail, best: 
             break
         trail.passed[place] = state.fit[z]
         if not (trail.involved[z] | involves_v[z]):
+            if step < 0 and best.place == place + 1:
+                best = _Place(place, fit, change, edges)
             continue
         rank[v] = 2 * place + step
         if trail.involved[z]:
-            _flag(fits, fit, trail.involved, False)
-            change -= scores[fit]
-            fit = grow_shrink(fits, v, fit, rank)
-            change += scores[fit]
+            old, fit = fit, grow_shrink(fits, v, fit, rank)
+            change += scores[fit] - scores[old]
+            edges += count_parents(fits, fit) - count_parents(fits, old)
+            _flag(fits, old, trail.involved, False)
             _flag(fits, fit, trail.involved, True)
         if involves_v[z]:
-            trail.passed[place] = grow_shrink(fits, z, state.fit[z], rank)
-            change += scores[trail.passed[place]] - scores[state.fit[z]]
-            magnitude += abs(scores[state.fit[z]])
-        if is_gain(change - best.change, magnitude):
-            best = _Place(place, fit, change)
+            old, new = state.fit[z], grow_shrink(fits, z, state.fit[z], rank)
+            change += scores[new] - scores[old]
+            edges += count_parents(fits, new) - count_parents(fits, old)
+            magnitude += abs(scores[old])
+            trail.passed[place] = new
+        if is_gain(change - best.score, magnitude) or is_tie(change - best.score, magnitude):
+            best = _Place(place, fit, change, edges)
+        elif edges > best.edges + PATIENCE:
+            break
     _flag(fits, fit, trail.involved, False)
     rank[v] = 2 * home
     return best
@@ -74,16 +90,17 @@ def reinsert(fits: Fits, state: Ordering) -> None:
     """Reinsert the variables that are awake until all sleep. If halted, this can be resumed."""
     size = len(state.order)
     trail = _Trail(np.empty(size, np.int64), np.zeros(size, np.bool_))
-    while (v := next_awake(state)) >= 0:
+    while True:
+        v = next_awake(state)
+        if v < 0:
+            return
         home = state.rank[v] // 2
-        best = _Place(home, state.fit[v], 0.0)
+        best = _Place(home, state.fit[v], 0.0, 0)
         for step in (-1, 1):
             best = _slide(fits, state, v, step, trail, best)
         if is_halted(fits):
             return
         trail.passed[home] = best.fit
-        for place in range(min(home, best.place), max(home, best.place) + 1):
-            wake(fits, state, state.order[place], trail.passed[place])
-            set_fit(fits, state, state.order[place], trail.passed[place])
+        commit(fits, state, min(home, best.place), max(home, best.place), trail.passed)
         move(state, home, best.place, fits.limits.locked)
         state.awake[v] = False

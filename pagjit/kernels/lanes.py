@@ -1,0 +1,124 @@
+"""A vector of `WIDTH` doubles that lives in registers, with the few operations the panel needs.
+
+Left to itself, the compiler vectorises one loop at a time and sends every partial sum through
+memory. A `Lanes` value stays in registers across a loop. LLVM splits it into whatever vector
+instructions the processor has, so nothing here is tied to one architecture.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+from pagjit.arrays import Floats
+
+WIDTH = 32
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class Lanes(types.Type):  # type: ignore[misc]
+    """The type of such a vector."""
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, _VECTOR)
+
+
+_LANES = Lanes("Lanes")
+
+
+def new_rows(rows: int, columns: int) -> Floats:
+    """An unset matrix whose rows begin on cache lines and hold a whole number of vectors."""
+    columns += -columns % WIDTH
+    memory = np.empty(rows * columns + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * columns].reshape(rows, columns)
+
+
+def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, start: Any) -> Any:
+    """A pointer to the vector at `matrix[row, start]`."""
+    array = context.make_array(kind)(context, builder, matrix)
+    if context.enable_boundscheck:
+        last = [row, builder.add(start, start.type(WIDTH - 1))]
+        cgutils.get_item_pointer(context, builder, kind, array, last, boundscheck=True)
+    first = cgutils.get_item_pointer(context, builder, kind, array, [row, start])
+    return builder.bitcast(first, _VECTOR.as_pointer())
+
+
+def _vector(builder: Any, value: Any) -> Any:
+    """A vector as it is, or a number in every lane."""
+    if value.type == _VECTOR:
+        return value
+    first = builder.insert_element(_VECTOR(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+
+def _operation(typing: Callable[..., Any]) -> Callable[..., Any]:
+    return cast(Callable[..., Any], intrinsic(typing))
+
+
+@_operation
+def load(_: Any, matrix: Any, row: Any, start: Any) -> Any:
+    """`matrix[row, start : start + WIDTH]`."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, matrix, *args), align=8, typ=_VECTOR)
+
+    return _LANES(matrix, types.intp, types.intp), emit
+
+
+@_operation
+def store(_: Any, matrix: Any, row: Any, start: Any, value: Any) -> Any:
+    """`matrix[row, start : start + WIDTH] = value`."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        builder.store(args[3], _address(context, builder, matrix, *args[:3]), align=8)
+
+    return types.none(matrix, types.intp, types.intp, _LANES), emit
+
+
+@_operation
+def times(_: Any, a: Any, b: Any) -> Any:
+    """`a * b`, where either may be a number."""
+
+    def emit(_context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.fmul(*(_vector(builder, arg) for arg in args), flags=["contract"])
+
+    return _LANES(a, b), emit
+
+
+@_operation
+def minus(_: Any, a: Any, b: Any) -> Any:
+    """`a - b`, where either may be a number."""
+
+    def emit(_context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.fsub(*(_vector(builder, arg) for arg in args), flags=["contract"])
+
+    return _LANES(a, b), emit
+
+
+@_operation
+def above(_: Any, a: Any, b: Any) -> Any:
+    """An integer whose bit i says whether `a > b` in lane i. Either may be a number."""
+
+    def emit(_context: Any, builder: Any, _: Any, args: Any) -> Any:
+        flags = builder.fcmp_ordered(">", *(_vector(builder, arg) for arg in args))
+        return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(a, b), emit
+
+
+@_operation
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set."""
+
+    def emit(_context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit

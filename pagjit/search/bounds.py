@@ -1,0 +1,112 @@
+"""Background knowledge over a search's variables: what it allows, and the marks it adds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pagjit.arrays import Flags, Ints, Marks
+from pagjit.data.door import Source
+from pagjit.errors import InputError
+from pagjit.graph.knowledge import Knowledge, constraints
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges
+from pagjit.kernels.structure.dags import Dag, dag_with, sort_parents_first
+from pagjit.kernels.structure.fits import Limits
+
+NO_LOCKS = np.zeros((0, 0), np.bool_)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Each matrix is indexed [effect, cause]."""
+
+    allowed: Flags
+    required: Flags
+    earlier: Flags  # the cause must come first in any order
+    most_parents: int
+    known: bool  # whether there is any knowledge at all
+
+    @property
+    def excluded(self) -> Flags:
+        """The pairs that can have no edge, and the diagonal."""
+        return ~(self.allowed | self.allowed.T)
+
+    @property
+    def reversible(self) -> Flags:
+        """[b, a]: an edge a --> b could as well be b --> a."""
+        return np.ascontiguousarray(self.allowed.T & ~self.required)
+
+    def removable(self, graph: Edges) -> Ints:
+        """The edges that are not required, as pairs with the lower variable first."""
+        x, slot = np.nonzero(np.arange(graph.neighbours.shape[1]) < graph.degree[:, None])
+        y = graph.neighbours[x, slot]
+        return np.column_stack([x, y])[(x < y) & ~self.required[x, y] & ~self.required[y, x]]
+
+    def least_dag(self) -> Dag:
+        """The required edges alone."""
+        order = self.first_order()
+        assert order is not None, "knowledge with a cycle is refused at the door"
+        return dag_with(self.required, order)
+
+    def limits(self) -> Limits:
+        """The same, for the table of fits."""
+        locked = self.earlier | self.earlier.T if self.known else self.earlier
+        return Limits(self.allowed, self.required, locked, self.most_parents)
+
+    def first_order(self) -> Ints | None:
+        """An order that the knowledge allows, if there is one."""
+        order = np.arange(len(self.allowed))
+        if self.known and not sort_parents_first(dag_with(self.earlier, order), NO_LOCKS):
+            return None
+        return order
+
+
+def bounds_of(knowledge: Knowledge | None, source: Source) -> Bounds:
+    """Lay the knowledge out over the source's variables."""
+    size = len(source.columns)
+    # With nearly as many parents as rows, any fit is perfect and BIC would never stop adding.
+    most_parents = size if source.n is None else int(min(size, max(1, source.n // 3)))
+    if knowledge is None:
+        nothing = np.zeros((size, size), np.bool_)
+        return Bounds(~np.eye(size, dtype=np.bool_), nothing, nothing, most_parents, known=False)
+    forbidden, required, tier = constraints(knowledge, source.names)
+    takes_part = np.zeros(len(source.names), np.bool_)
+    takes_part[source.columns] = True
+    for cause, effect in np.argwhere(required & ~np.outer(takes_part, takes_part)):
+        a, b = source.names[cause], source.names[effect]
+        raise InputError(
+            f"The knowledge requires {a!r} --> {b!r}, but {b if takes_part[cause] else a!r} "
+            "cannot take part in the search. Remove that requirement."
+        )
+    columns, tier = source.columns, tier[source.columns]
+    allowed = np.ascontiguousarray(~forbidden[columns][:, columns].T)
+    required = np.ascontiguousarray(required[columns][:, columns].T)
+    np.fill_diagonal(allowed, False)
+    earlier = required | ((tier[:, None] > tier) & (tier >= 0))
+    return Bounds(allowed, required, earlier, most_parents, known=True)
+
+
+def impose(bounds: Bounds, marks: Marks, names: list[str]) -> list[str]:
+    """Lay the knowledge's marks on a PAG, in place, and describe where they overrule the data."""
+    due = np.zeros_like(marks)
+    due[~bounds.allowed & (marks != NONE)] = ARROW  # [b, a]: a cannot cause b, so an arrow at a
+    due[bounds.required], due[bounds.required.T] = TAIL, ARROW
+    conflicts = [
+        f"{names[b]} - {names[a]}: the knowledge puts {_name(due[b, a])} at {names[a]}, "
+        f"where the data put {_name(marks[b, a])}"
+        for b, a in np.argwhere((due != NONE) & (marks != due) & (marks != CIRCLE))
+    ]
+    new = (due == ARROW) & (marks == CIRCLE)
+    marks[due != NONE] = due[due != NONE]
+    for v in np.flatnonzero(new.any(axis=0)):
+        into = np.flatnonzero(marks[:, v] == ARROW)
+        unshielded = (marks[into][:, into] == NONE) & (new[into, v] | new[into, v][:, None])
+        for a, b in into[np.argwhere(np.triu(unshielded & ~bounds.excluded[into][:, into], 1))]:
+            conflicts.append(
+                f"{names[a]} - {names[v]} - {names[b]}: the knowledge makes {names[v]} a collider, "
+                "where the data did not"
+            )
+    return sorted(conflicts)
+
+
+def _name(mark: int) -> str:
+    return "a tail" if mark == TAIL else "an arrowhead"

@@ -1,0 +1,145 @@
+"""Why each edge of a result is there, or is not."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Floats, Ints
+from pagjit.errors import InputError
+from pagjit.graph.graph import Graph
+from pagjit.kernels.graphs.marks import ARROW, NONE
+
+Pair = tuple[int, int]
+
+
+class Refusal(NamedTuple):
+    """Why FCIT kept an edge that a test had separated."""
+
+    reason: str  # "illegal" or "score"
+    loss: float | None  # in BIC
+
+
+class Tested(NamedTuple):
+    """The pairs that were tested, each with the set that came closest to separating it."""
+
+    pairs: Ints  # the lower node first
+    counts: Ints  # of tests
+    p: Floats
+    starts: Ints  # in `sets`: a size, then the members
+    sets: Ints
+
+    def members(self, row: int) -> list[int]:
+        """One pair's set."""
+        start = self.starts[row] + 1
+        return sorted(self.sets[start : start + self.sets[start - 1]].tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence(Mapping[tuple[str, str], frozenset[str]]):
+    """As a mapping: each separated pair of names, in either order, to a set that separates it.
+
+    Nodes are numbered as in `graph`, and pairs have the lower node first.
+    """
+
+    graph: Graph
+    dag: Graph | None
+    order: Ints  # the nodes that took part; if there is a DAG, in its order
+    tested: Tested
+    refusals: Mapping[Pair, Refusal]
+    excluded: Ints  # the pairs that knowledge keeps apart
+    required: Ints  # and those that it joins
+
+    @cached_property
+    def _rows(self) -> dict[Pair, int]:
+        return {(x, y): row for row, (x, y) in enumerate(self.tested.pairs.tolist())}
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {v: place for place, v in enumerate(self.order.tolist())}
+
+    @cached_property
+    def _by_knowledge(self) -> set[Pair]:
+        return {(x, y) for x, y in [*self.excluded.tolist(), *self.required.tolist()]}
+
+    def _separator(self, x: int, y: int) -> list[int] | None:
+        apart = x != y and self.graph.marks[x, y] == NONE and (x, y) not in self._by_knowledge
+        if not apart or x not in self._places or y not in self._places:
+            return None
+        if (x, y) in self._rows:
+            return self.tested.members(self._rows[x, y])
+        if self.dag is None:
+            return None
+        later = max(x, y, key=self._places.__getitem__)
+        return [int(v) for v in np.flatnonzero(self.dag.marks[:, later] == ARROW)]
+
+    def __getitem__(self, pair: tuple[str, str]) -> frozenset[str]:
+        try:
+            x, y = sorted(self.graph.index(name) for name in pair)
+        except (TypeError, ValueError):
+            raise KeyError(pair) from None
+        if (members := self._separator(x, y)) is None:
+            raise KeyError(pair)
+        return frozenset(self.graph.names[v] for v in members)
+
+    def __iter__(self) -> Iterator[tuple[str, str]]:
+        names = self.graph.names
+        for x, y in combinations(sorted(self._places), 2):
+            if self._separator(x, y) is not None:
+                yield names[x], names[y]
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        return repr(dict(self)) if len(self.order) <= 20 else "<separating sets, by pair of names>"
+
+    def explain(self, first: str, second: str) -> str:
+        """The story of one pair, in a few sentences."""
+        x, y = sorted((self.graph.index(first), self.graph.index(second)))
+        if x == y:
+            raise InputError(f"Name two different variables, not {first!r} twice.")
+        if self.graph.marks[x, y] == NONE:
+            return f"{first} and {second} are not adjacent. {self._why_absent(x, y)}"
+        a, b = self.graph.index(first), self.graph.index(second)
+        edge = f"{' o<-'[self.graph.marks[b, a]]}-{' o>-'[self.graph.marks[a, b]]}"
+        return f"{first} {edge} {second}. {self._why_present(x, y)}"
+
+    def _why_absent(self, x: int, y: int) -> str:
+        for v in (x, y):
+            if v not in self._places:
+                return f"{self.graph.names[v]} could not take part in the search."
+        if (x, y) in self._by_knowledge:
+            return "The knowledge forbids an edge in both directions, so they were not tested."
+        if (x, y) in self._rows:
+            return f"A test found them independent {self._given(x, y)}."
+        return (
+            "The score search did not join them; in its DAG they are separated by "
+            f"{self._set(self._separator(x, y) or [])}."
+        )
+
+    def _why_present(self, x: int, y: int) -> str:
+        if (x, y) in self._by_knowledge:
+            return "The knowledge requires this edge, so it was not tested."
+        if (x, y) not in self._rows:
+            return f"{'The score search chose it. ' * (self.dag is not None)}It was not tested."
+        if (refusal := self.refusals.get((x, y))) is not None:
+            why = "the graph without it is not a legal PAG"
+            if refusal.reason == "score":
+                why = f"the score check refused: without it the BIC is worse by {refusal.loss:.3g}"
+            return f"A test found them independent {self._given(x, y)}, but {why}."
+        count = self.tested.counts[self._rows[x, y]]
+        return (
+            f"It survived {count} test{'s' * (count != 1)}. "
+            f"They came closest to independence {self._given(x, y)}."
+        )
+
+    def _given(self, x: int, y: int) -> str:
+        row = self._rows[x, y]
+        return f"given {self._set(self.tested.members(row))} (p = {self.tested.p[row]:.3g})"
+
+    def _set(self, members: list[int]) -> str:
+        return "{" + ", ".join(self.graph.names[v] for v in members) + "}"

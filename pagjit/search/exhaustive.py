@@ -1,0 +1,88 @@
+"""FCI and the Star-FCI family: remove every edge that some set of neighbours separates; orient.
+
+FCI starts from the complete graph. Star-FCI starts from a score search's DAG and copies its
+colliders, which is the same as taking that DAG's separators for the pairs it leaves apart.
+"""
+
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+
+from pagjit.arrays import Ints, Marks
+from pagjit.kernels.graphs.marks import CIRCLE, NONE, UNTESTED, Edges, list_edges
+from pagjit.kernels.graphs.rules import orient_colliders
+from pagjit.kernels.structure.dags import Dag
+from pagjit.kernels.structure.findings import Findings, Tester
+from pagjit.kernels.structure.skeleton import (
+    confirm_colliders,
+    search_neighbours,
+    search_possible_d_sep,
+)
+from pagjit.search.outcome import Outcome
+from pagjit.search.problem import Problem
+from pagjit.search.targeted import Orienter
+
+
+def prune_and_orient(problem: Problem, dag: Dag | None) -> Outcome:
+    """Star-FCI from a DAG, or FCI without one."""
+    if dag is None:
+        reference = np.zeros((problem.size, problem.size), np.int8)
+        marks = np.where(problem.bounds.excluded, UNTESTED, CIRCLE)
+        np.fill_diagonal(marks, NONE)
+    else:
+        reference = dag.marks()
+        marks = np.where(reference != NONE, CIRCLE, NONE)
+    orienter, control = Orienter(problem, reference), problem.control
+    with control.phase("adjacencies"):
+        _search_adjacencies(problem, marks)
+    if problem.options.possible_dsep:
+        with control.phase("possible_dsep"):
+            _search_possible_d_sep(problem, marks, orienter)
+    with control.phase("orientation"):
+        graph = orienter.orient(list_edges(marks))
+    return Outcome(graph, dag, None, orienter.separators, maybe_illegal=True)
+
+
+def _search_adjacencies(problem: Problem, marks: Marks) -> None:
+    """Try sets of size 0, 1, 2, ... Each size sees the neighbours as they were when it began, so
+    the skeleton does not depend on the order of the edges (Colombo and Maathuis 2014)."""
+    for size in range(problem.tester(0).depth + 1):
+        graph = list_edges(marks)
+        pairs = problem.bounds.removable(graph)
+        pairs = pairs[graph.degree[pairs].max(axis=1, initial=0) > size]
+        if not len(pairs) or problem.control.stopped:
+            return
+        _prune(problem, marks, pairs, size, lambda *args: search_neighbours(graph, *args))  # noqa: B023
+
+
+def _search_possible_d_sep(problem: Problem, marks: Marks, orienter: Orienter) -> None:
+    """Try the sets that reach beyond the neighbours, smallest first."""
+    skeleton, separators, tester = list_edges(marks.copy()), orienter.separators, problem.tester(0)
+    graph = skeleton.with_marks(orient_colliders(skeleton, separators))
+    sure = skeleton.with_marks(marks.copy())
+    problem.stats["tests"] += confirm_colliders(tester, skeleton, separators, sure.marks)
+    pairs = problem.bounds.removable(skeleton)
+    for size in count(1):
+        if size > tester.depth or not len(pairs) or problem.control.stopped:
+            return
+        findings = _prune(
+            problem, marks, pairs, size, lambda *args: search_possible_d_sep(graph, sure, *args)
+        )
+        pairs = pairs[findings.capped & (findings.p <= tester.alpha)]
+
+
+def _prune(
+    problem: Problem,
+    marks: Marks,
+    pairs: Ints,
+    size: int,
+    search: Callable[[int, Tester, Findings], None],
+) -> Findings:
+    """Test the pairs with sets of one size, and remove the edges of those that are separated."""
+    findings = problem.test_pairs(pairs, size, lambda tester, part: search(size, tester, part))
+    problem.ledger.record(findings)
+    x, y = pairs[findings.p > problem.options.alpha].T
+    marks[x, y] = marks[y, x] = NONE
+    problem.stats["removals"] += len(x)
+    return findings

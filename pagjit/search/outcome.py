@@ -1,0 +1,21 @@
+"""What a driver hands back, still over numbered variables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pagjit.kernels.graphs.marks import Edges
+from pagjit.kernels.graphs.separators import Separators
+from pagjit.kernels.structure.dags import Dag
+from pagjit.search.evidence import Refusal
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A graph, and how it came about."""
+
+    graph: Edges
+    dag: Dag | None  # the score search's
+    bic: float | None
+    separators: Separators | None = None  # None if the graph is a CPDAG
+    refusals: Mapping[tuple[int, int], Refusal] = field(default_factory=dict)
+    maybe_illegal: bool = False

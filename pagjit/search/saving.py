@@ -1,0 +1,100 @@
+"""A result's options and evidence as JSON values, and back. docs/formats.md has the layout."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from pagjit.arrays import Ints
+from pagjit.graph.graph import Graph
+from pagjit.graph.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
+from pagjit.graph.loading import graph_from_dict, graph_to_dict
+from pagjit.search.evidence import Evidence, Refusal, Tested
+
+
+def plain(value: Any) -> Any:
+    """An option as a result keeps it. A function is kept by name only."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if callable(value):
+        return f"<function {getattr(value, '__qualname__', type(value).__name__)}>"
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and math.isinf(value) else value
+
+
+def options_to_dict(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The "options" section."""
+    saved = dict(options)
+    if isinstance(saved.get("start"), Graph):
+        saved["start"] = graph_to_dict(saved["start"])
+    if isinstance(saved.get("knowledge"), Knowledge):
+        saved["knowledge"] = knowledge_to_dict(saved["knowledge"])
+    return saved
+
+
+def options_from_dict(saved: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse of `options_to_dict`."""
+    options = dict(saved)
+    if isinstance(options.get("start"), dict):
+        options["start"] = graph_from_dict(options["start"])
+    if options.get("knowledge") is not None:
+        options["knowledge"] = knowledge_from_dict(options["knowledge"])
+    return options
+
+
+def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:
+    """The sections that separating sets and explanations come from."""
+    tested = evidence.tested
+
+    def named(nodes: Iterable[int]) -> list[str]:
+        return [evidence.graph.names[v] for v in nodes]
+
+    return {
+        "dag": None if evidence.dag is None else graph_to_dict(evidence.dag),
+        "order": named(evidence.order),
+        "tested": [
+            {
+                "pair": named(pair),
+                "given": named(tested.members(row)),
+                "p": float(tested.p[row]),
+                "tests": int(tested.counts[row]),
+            }
+            for row, pair in enumerate(tested.pairs.tolist())
+        ],
+        "refused": [{"pair": named(pair), **why._asdict()} for pair, why in evidence.refusals.items()],
+        "excluded": [named(pair) for pair in evidence.excluded],
+        "required": [named(pair) for pair in evidence.required],
+    }
+
+
+def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
+    """The inverse of `evidence_to_dict`."""
+
+    def numbered(names: Iterable[str]) -> list[int]:
+        return [graph.index(name) for name in names]
+
+    def pairs(listed: list[list[str]]) -> Ints:
+        return np.array([sorted(numbered(pair)) for pair in listed], np.int64).reshape(len(listed), 2)
+
+    dag = None if saved["dag"] is None else graph_from_dict(saved["dag"])
+    if dag is not None and dag.names != graph.names:
+        raise ValueError("the DAG's nodes are not the graph's")
+    rows, refused = saved["tested"], saved["refused"]
+    lengths = np.array([1 + len(row["given"]) for row in rows], np.int64)
+    tested = Tested(
+        pairs([row["pair"] for row in rows]),
+        np.array([int(row["tests"]) for row in rows], np.int64),
+        np.array([float(row["p"]) for row in rows]),
+        lengths.cumsum() - lengths,
+        np.array([v for row in rows for v in (len(row["given"]), *numbered(row["given"]))], np.int64),
+    )
+    refusals = {
+        (x, y): Refusal(row["reason"], float(row["loss"]) if row["reason"] == "score" else None)
+        for (x, y), row in zip(pairs([row["pair"] for row in refused]).tolist(), refused, strict=True)
+    }
+    order = np.array(numbered(saved["order"]), np.int64)
+    return Evidence(
+        graph, dag, order, tested, refusals, pairs(saved["excluded"]), pairs(saved["required"])
+    )
