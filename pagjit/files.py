@@ -76,10 +76,14 @@ def _read(source: Source) -> bytes | str:
 def decode(content: bytes | str, name: str, encoding: str | None = None) -> str:
     """Content as text, without byte-order marks and with `\\n` for every line end."""
     text = content if isinstance(content, str) else _decode_bytes(content, name, encoding)
-    if "\0" in text or _CONTROL_CHARACTER.search(text, 0, _SAMPLE):
-        raise InputError(f"{name} is not a text file. If it is one, {_NAME_THE_ENCODING}.")
     for line_end in _LINE_ENDS:
         text = text.replace(line_end, "\n")
+    if control := _CONTROL_CHARACTER.search(text, 0, len(text) if "\0" in text else _SAMPLE):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{name} is not a text file: line {line} has the control character {control[0]!r}. "
+            f"If it is text, remove that or {_NAME_THE_ENCODING}."
+        )
     # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
 
@@ -116,6 +120,14 @@ def _decode_code_page(content: bytes, name: str) -> str:
     """Nothing in a file says which code page it is in, so guess, and show what came of it."""
     if _CONTROL_CHARACTER.search(content[:_SAMPLE].decode("latin-1")):
         return content.decode("latin-1")  # Binary, which the caller refuses.
+    text = content.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        warn(
+            f"{name} is UTF-8 but for some bytes, first on line {line}. They were read as \\ufffd."
+        )
+        return text
     encoding = _likely_code_page(content)
     text = content.decode(encoding, errors="replace")
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)

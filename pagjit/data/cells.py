@@ -12,6 +12,7 @@ MISSING_MARKERS = frozenset(
 )
 
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TYPOGRAPHY |= {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}  # Full-width forms
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥₹] ?| ?[$€£¥₹]$")
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 

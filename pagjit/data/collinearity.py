@@ -60,4 +60,4 @@ def _terms(correlation: Floats, determined: Flags, column: int) -> Ints:
     free = np.flatnonzero(~determined[:column])
     among = correlation[np.ix_(free, free)] + 1e-13 * np.eye(len(free))
     weights = np.abs(np.linalg.solve(among, correlation[free, column]))
-    return free[weights > np.sqrt(_ZERO)]
+    return free.compress(weights > np.sqrt(_ZERO))

@@ -13,7 +13,10 @@ from pagjit.errors import InputError, warn
 
 _MOST_ROUNDS = 200
 _TOLERANCE = 1e-4
-_RIDGE = 1e-10
+# The least variance in any direction. The first keeps collinear columns exactly so; the others
+# are for data so nearly singular that rounding makes EM diverge.
+_FLOORS = (1e-10, 1e-6, 1e-3)
+_DIVERGED = 1e4  # times the variance of the values that are present
 _BATCH_CELLS = 1 << 20
 
 
@@ -26,32 +29,68 @@ class _Batch(NamedTuple):
 
 
 def effective_sample_size(present: Flags, names: Sequence[str]) -> float:
-    """The number of rows shared by the two variables that share fewest."""
+    """The number of rows shared by the two variables that share fewest.
+
+    The searches use one sample size throughout, and any larger one would make the tests
+    between those two reject too often.
+    """
     weights = present.astype(np.float64)
     shared = weights.T @ weights
-    a, b = np.unravel_index(shared.argmin(), shared.shape)
+    a, b = divmod(int(shared.argmin()), len(shared))
     n = float(shared[a, b])
     facts = f"Columns {names[a]!r} and {names[b]!r} are both present in only {n:,.0f} rows"
     if n < MIN_ROWS:
         raise InputError(f"{facts}, too few to relate them. Leave one of them out (--drop).")
+    if 2 * n < np.median(shared):
+        warn(f"{facts}, so every test counts only that many. Consider leaving the emptier one out.")
     return n
 
 
 def em_covariance(data: Floats, starts: Ints) -> Floats:
     """The Gaussian maximum-likelihood covariance of [rows, columns], whole blocks of it NaN."""
     white, colouring = _whiten_blocks(data, starts)
+    batches = list(_batches(np.isnan(white)))
+    for floor in _FLOORS:
+        if (covariance := _iterate(white, batches, floor)) is not None:
+            return colouring @ covariance @ colouring.T
+    raise InputError('EM diverged on these gaps. Use fewer or fuller columns, or missing="drop".')
+
+
+def _iterate(white: Floats, batches: list[_Batch], floor: float) -> Floats | None:
+    """The covariance that EM ends at, or None if it diverges."""
     gaps = np.isnan(white)
-    batches = list(_batches(gaps))
     mean, covariance = np.zeros(white.shape[1]), np.eye(white.shape[1])
     for _ in range(_MOST_ROUNDS):
-        previous = covariance
-        shift, covariance = _em_round(np.where(gaps, 0, white - mean), covariance, batches)
+        previous, precision = covariance, _precision(covariance, floor)
+        shift, covariance = _em_round(np.where(gaps, 0, white - mean), precision, batches)
         mean += shift
-        if np.abs(covariance - previous).max() < _TOLERANCE:
-            break
-    else:
-        warn(f"EM had not settled after {_MOST_ROUNDS} rounds. Leave out the emptiest columns.")
-    return colouring @ covariance @ colouring.T
+        if not covariance.diagonal().max() < _DIVERGED:
+            return None
+        if _has_settled(previous, covariance, len(white), floor):
+            return covariance
+    warn(
+        f"EM had not settled after {_MOST_ROUNDS} rounds: the rows are few for so many gaps. "
+        "Its last estimate was used. Fewer or fuller columns would give a steadier one."
+    )
+    return covariance
+
+
+def _precision(covariance: Floats, floor: float) -> Floats:
+    """The inverse, kept positive definite where columns are collinear."""
+    variances, axes = np.linalg.eigh(covariance)
+    root: Floats = axes / np.sqrt(np.maximum(variances, floor))
+    return root @ root.T
+
+
+def _has_settled(previous: Floats, covariance: Floats, rows: int, floor: float) -> bool:
+    if np.abs(covariance - previous).max() >= _TOLERANCE:
+        return False
+    if rows < 2 * len(covariance):
+        return True
+    # A collinear column's residual variance is tiny long before it is zero, so watch its ratio.
+    pair = np.array([previous, covariance]) + floor * np.eye(len(covariance))
+    before, after = np.linalg.slogdet(pair).logabsdet
+    return bool(before - after < 0.05)
 
 
 def _whiten_blocks(data: Floats, starts: Ints) -> tuple[Floats, Floats]:
@@ -81,13 +120,12 @@ def _batches(gaps: Flags) -> Iterator[_Batch]:
             yield _Batch(rows, patterns, pattern_of_row.ravel())
 
 
-def _em_round(centred: Floats, covariance: Floats, batches: list[_Batch]) -> tuple[Floats, Floats]:
+def _em_round(centred: Floats, precision: Floats, batches: list[_Batch]) -> tuple[Floats, Floats]:
     """Fill the gaps of `centred`, which are zero, and return its new mean and covariance.
 
     Working from the precision matrix, a row costs an inverse the size of its gaps only.
     """
     rows, width = centred.shape
-    precision = np.linalg.inv(covariance + _RIDGE * np.eye(width))
     pull = centred @ precision
     doubt = np.zeros(width * width)
     for batch in batches:

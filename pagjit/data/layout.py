@@ -100,7 +100,7 @@ class Layout:
         cells = self._fitted(row)
         if above and not self._is_names(cells) and (labels := self._commented_names(above)):
             return labels, first
-        if header or self._is_numbering(cells):
+        if header or self._is_numbering(cells) or (len(self._rows) == 1 and not self._numeric):
             return cells, first + 1
         if self._is_names(cells):
             self._refuse_second_header(first)
@@ -175,11 +175,12 @@ class Layout:
     def _is_footer(self, rows: list[Row]) -> bool:
         cells = rows[-1].cells
         first, *others = [cell for cell in cells if cell]
+        if total := next(filter(_TOTAL.fullmatch, cells), None):
+            return not any(total in row.cells for row in rows[:-1])
         if is_number(first) or first in self._markers:
             return False
-        place = cells.index(first)
-        if _TOTAL.fullmatch(first) or (not place and not others and self._used > 1):
-            return not any(row.cells[place : place + 1] == [first] for row in rows[:-1])
+        if cells[0] and not others and self._used > 1:
+            return not any(row.cells[0] == first for row in rows[:-1])
         return len(cells) != self._width and not any(map(is_number, others)) and ":" in first
 
     def _fitted(self, row: Row) -> list[str]:

@@ -84,7 +84,7 @@ class CellParser:
     def _column(self, label: str, cells: Sequence[str], discrete: bool) -> Floats | pd.Categorical:
         numbers = self._numbers(cells)
         if numbers is not None:
-            for row in np.flatnonzero(np.isinf(numbers)):
+            for row in np.flatnonzero(np.isinf(numbers)).tolist():
                 raise InputError(
                     f"{self.name}, line {self.lines[row]}: column {label!r} has the infinite value "
                     f"{cells[row][:60]!r}. Correct it, or list it in missing_markers= "

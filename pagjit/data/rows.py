@@ -61,9 +61,9 @@ def find_delimiter(lines: Sequence[str]) -> str:
     filled = (line for line in lines if line.strip() and not line.startswith(("# ", "// ")))
     sample = list(islice(filled, SAMPLE_ROWS))
     agreement = {mark: _agreement(sample, mark) for mark in ("\t", ";", "|", ",", WHITESPACE)}
-    if agreement[WHITESPACE] > agreement["\t"] > 0 and _is_aligned_by_eye(sample):
-        return WHITESPACE
     best = max(agreement[mark] for mark in "\t;|,")
+    if agreement[WHITESPACE] > best == agreement["\t"] > 0 and _is_aligned_by_eye(sample):
+        return WHITESPACE
     for mark in "\t;|":
         if agreement[mark] >= max(0.8 * best, 0.5):
             return mark

@@ -1,6 +1,7 @@
 """Decide what one pandas column holds."""
 
 from typing import Literal, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, K
     if content == "complex":
         raise InputError(f"Column {name!r} holds complex numbers. Split it into two real columns.")
     if series.dtype.kind == "m" or content == "timedelta":
-        return pd.to_timedelta(series).dt.total_seconds().to_numpy(np.float64), "numbers"
+        return _as_floats(pd.to_timedelta(series).dt.total_seconds(), name), "numbers"
     if content in _NUMBERS:
         return _as_floats(series, name), "numbers"
     if content in _DATES and not declared:
@@ -64,7 +65,8 @@ def _as_floats(series: pd.Series, name: str) -> Floats:
 
 
 def _as_text(label: object) -> str:
-    return (label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip()
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+    return normalize("NFC", " ".join(text.split()))
 
 
 def _parse(column: list[str | None], index: pd.Index, name: str) -> Floats:
@@ -86,11 +88,11 @@ def _look_like_codes(numbers: Floats) -> bool:
 
 def _warn_of_doubtful_labels(levels: list[str], name: str) -> None:
     """Categories that are probably one category spelt two ways, or numbers with a unit."""
-    first: dict[str, str] = {}
-    twins = [level for level in levels if first.setdefault(level.casefold(), level) != level]
-    if twins:
-        pair = listing([first[twins[0].casefold()], twins[0]])
-        warn(f"Column {name!r} has categories that differ only in case ({pair}). They stay apart.")
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        spellings.setdefault(normalize("NFKC", level).casefold().rstrip("."), []).append(level)
+    if twins := [level for alike in spellings.values() if alike[1:] for level in alike]:
+        warn(f"Column {name!r} has categories spelt nearly alike ({listing(twins)}), kept apart.")
     if len(levels) > _MOST_CODES and all(level.lstrip("-<>(")[:1].isdigit() for level in levels):
         warn(
             f"Column {name!r} was not taken as numbers, though its values ({listing(levels, 2)}) "

@@ -70,7 +70,7 @@ def _unusable(columns: Columns) -> dict[int, str]:
     """The columns that cannot take part, each with its reason."""
     values = columns.values
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    for j in np.flatnonzero(np.isinf(low) | np.isinf(high)):
+    for j in np.flatnonzero(np.isinf(low) | np.isinf(high)).tolist():
         row = np.isinf(values[:, j]).argmax()
         raise InputError(
             f"Column {columns.names[j]!r} has an infinite value in row {row}, counting from 0. "
@@ -79,8 +79,8 @@ def _unusable(columns: Columns) -> dict[int, str]:
     reasons = {int(j): "constant" for j in np.flatnonzero(_is_constant(low, high))}
     if (gaps := np.isnan(values)).any():
         counts = len(values) - gaps.sum(axis=0)
-        for j in np.flatnonzero(counts < MIN_ROWS):
-            reasons[int(j)] = "nearly empty" if counts[j] else "empty"
+        for j in np.flatnonzero(counts < MIN_ROWS).tolist():
+            reasons[j] = "nearly empty" if counts[j] else "empty"
     reasons |= columns.unusable
     for j in sorted((columns.categorical | columns.declared) - reasons.keys()):
         if _are_identifiers(values[:, j], columns.names[j], j in columns.declared):

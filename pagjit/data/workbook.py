@@ -2,10 +2,12 @@
 
 import io
 import warnings
+from itertools import islice
 from typing import Any
 
 from pagjit.data.parsing import find_decimal
 from pagjit.data.rows import Row
+from pagjit.data.table import MIN_ROWS
 from pagjit.errors import InputError, listing, unknown_name, warn
 
 
@@ -41,7 +43,8 @@ def _grid(content: bytes, name: str, sheet: str | int | None) -> list[tuple[obje
             sheets = {each.title: each for each in book.worksheets}
             for each in sheets.values():
                 each.reset_dimensions()  # Some programs record a wrong size.
-            filled = [title for title, each in sheets.items() if _has_data(each)]
+            filled = [title for title, each in sheets.items() if _has_data(each, 1, 1)]
+            filled.sort(key=lambda title: not _has_data(sheets[title], MIN_ROWS, 2))  # Notes last
             title = _choose(sheet, list(sheets), filled, name)
             grid = list(sheets[title].iter_rows(values_only=True))
     except InputError:
@@ -58,8 +61,9 @@ def _grid(content: bytes, name: str, sheet: str | int | None) -> list[tuple[obje
     return grid
 
 
-def _has_data(sheet: Any) -> bool:
-    return any(cell is not None for row in sheet.iter_rows(values_only=True) for cell in row)
+def _has_data(sheet: Any, rows: int, columns: int) -> bool:
+    wide = (r for r in sheet.iter_rows(values_only=True) if len(r) - r.count(None) >= columns)
+    return len(list(islice(wide, rows))) == rows
 
 
 def _choose(sheet: str | int | None, titles: list[str], filled: list[str], name: str) -> str:

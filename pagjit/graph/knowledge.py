@@ -129,7 +129,7 @@ def _pairs(pairs: object, what: str) -> tuple[Pair, ...]:
     checked = []
     for pair in _items(pairs, what):
         try:
-            cause, effect = () if isinstance(pair, str | set | frozenset) else pair
+            cause, effect = [] if isinstance(pair, str | set | frozenset) else pair
         except (TypeError, ValueError):
             raise InputError(
                 f"{what} must be a list of (cause, effect) pairs, but it holds {pair!r}."

@@ -1,0 +1,91 @@
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+from pagjit.errors import DataWarning, InputError
+from pagjit.graph.knowledge import Knowledge, constraints, knowledge_from_dict, knowledge_to_dict
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def pairs(matrix, names):
+    return {f"{names[a]}>{names[b]}" for a, b in np.argwhere(matrix)}
+
+
+def forbidden(knowledge, names):
+    return pairs(constraints(knowledge, names).forbidden, names)
+
+
+def test_tiers_and_lists():
+    laid = constraints(Knowledge([["a"], ["b", "c"]], [("d", "a")], [("b", "c")]), list("dcba"))
+    assert pairs(laid.forbidden, "dcba") == {"b>a", "c>a", "d>a"}
+    assert pairs(laid.required, "dcba") == {"b>c"}
+    assert laid.tier.tolist() == [-1, 1, 1, 0]
+
+
+def test_limits_on_tiers():
+    tiers, names = [["a", "b"], ["c"], ["d"]], list("abcd")
+    plain = forbidden(Knowledge(tiers), names)
+    assert forbidden(Knowledge(tiers, no_edges_within=[0]), names) - plain == {"a>b", "b>a"}
+    assert forbidden(Knowledge(tiers, only_causes_next=[0]), names) - plain == {"a>d", "b>d"}
+
+
+def test_wildcards():
+    names = ["x1", "x2", "y", "x*y"]
+    assert forbidden(Knowledge(forbidden=[("y", "*")]), names) == {"y>x1", "y>x2", "y>x*y"}
+    assert forbidden(Knowledge(forbidden=[("x*y", "y")]), [*names, "xxy"]) == {"x*y>y"}
+    assert constraints(Knowledge([["x*"], ["x2"]]), names).tier.tolist() == [0, 1, -1, 0]
+    with pytest.warns(DataWarning, match="matches no column"):
+        constraints(Knowledge([["z*"]]), names)
+    with pytest.raises(InputError, match="'x1' --> 'y', but it is also forbidden"):
+        constraints(Knowledge(forbidden=[("x*", "y")], required=[("x1", "y")]), names)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"forbidden": [("a", "b")], "required": [("a", "b")]}, "'a' --> 'b'.*also forbidden"),
+        ({"tiers": [["a"], ["b"]], "required": [("b", "a")]}, "'b' --> 'a'.*later tier"),
+        ({"tiers": [["a"], ["b"]], "required": [("b", "u"), ("u", "a")]}, "'b' --> 'u' --> 'a'"),
+        ({"required": [("a", "b"), ("b", "c"), ("c", "a")]}, "cycle: .*'a' --> 'b'"),
+        ({"required": [("a", "a")]}, "cycle"),
+        ({"tiers": [["a"], ["a"]]}, "'a' in two tiers"),
+        ({"tiers": ["age", "sex"]}, "Each tier must be a list"),
+        ({"forbidden": ("ab", "cd")}, "pairs"),
+        ({"required": [("a", "b", "c")]}, "pairs"),
+        ({"tiers": [["a"]], "no_edges_within": [1]}, "by position"),
+    ],
+)
+def test_refusals(arguments, message):
+    with pytest.raises(InputError, match=message):
+        Knowledge(**arguments)
+
+
+def test_matching_names():
+    knowledge = Knowledge([["Month"], ["rain"]])
+    with pytest.warns(DataWarning, match="'Month'.*'month'"):
+        assert forbidden(knowledge, ["month", "rain"]) == {"rain>month"}
+    with pytest.raises(InputError, match="any of 'month', 'MONTH'"):
+        constraints(knowledge, ["month", "MONTH", "rain"])
+    with pytest.raises(InputError, match=r"Did you mean 'rains'.*without"):
+        constraints(knowledge, ["Month", "rains"])
+
+
+def test_without():
+    knowledge = Knowledge([["a", "B"], ["c"]], [("c", "d"), ("B", "d")], [("a", "B")])
+    expected = Knowledge([["a"], ["c"]], [("c", "d")])
+    assert knowledge.without(["B", "never mentioned"]) == expected
+    with pytest.warns(DataWarning, match="'B'"):
+        assert knowledge.without(["b"]) == expected
+
+
+def test_knowledge_is_a_value():
+    knowledge = Knowledge([["a", "b"], ["c"]], [("a", "c")], [("b", "c")], no_edges_within=[0])
+    saved = json.loads(json.dumps(knowledge_to_dict(knowledge)))
+    assert {knowledge_from_dict(saved), pickle.loads(pickle.dumps(knowledge))} == {knowledge}
+    assert knowledge_from_dict(saved | {"tiers": [["b", "a"], ["c"]]}) == knowledge
+    assert knowledge_from_dict(saved | {"no_edges_within": []}) != knowledge
+    with pytest.raises(AttributeError):
+        knowledge.tiers = ()

@@ -1,0 +1,71 @@
+import io
+import random
+from contextlib import suppress
+
+import pytest
+
+from pagjit.errors import InputError
+from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge_file import read_knowledge
+
+TEXT = """/knowledge
+// Sections come in any order.
+requiredirect
+dose outcome  // from the trial
+
+addtemporal
+5- dose "blood pressure"
+1* âge\tsex
+# The rest come last.
+9 out*
+
+forbiddirect
+sex dose
+forbiddengroup
+a b
+c d
+requiredgroup
+sex
+a b"""
+EXPECTED = Knowledge(
+    [["âge", "sex"], ["dose", "blood pressure"], ["out*"]],
+    [("sex", "dose"), ("a", "c"), ("a", "d"), ("b", "c"), ("b", "d")],
+    [("dose", "outcome"), ("sex", "a"), ("sex", "b")],
+    no_edges_within=[0],
+    only_causes_next=[1],
+)
+
+
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_every_section_in_every_encoding(encoding, line_end):
+    assert read_knowledge(io.BytesIO(TEXT.replace("\n", line_end).encode(encoding))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty"),
+        ("a,b\n1,2", "line 1.*before any section"),
+        ("addtemporal\nage sex", "line 2.*its number"),
+        ("addtemporal\n1 a\nforbidirect\na b", "line 3.*Did you mean 'forbiddirect'"),
+        ("forbiddirect\nblood pressure age", "line 2.*double quotes"),
+        ('forbiddirect\n"blood pressure age', "line 2: a quote"),
+        ("requiredgroup\na b", "line 2.*line of effects"),
+        ("requiredirect\na b\nb a", "cycle"),
+    ],
+)
+def test_refusals(text, message):
+    with pytest.raises(InputError, match=message):
+        read_knowledge(io.StringIO(text))
+
+
+def test_damaged_files_end_in_knowledge_or_an_input_error():
+    rng, survivors = random.Random(0), 0
+    for _ in range(300):
+        start = rng.randrange(len(TEXT))
+        text = TEXT[:start] + rng.choice('\n "*#-1a') + TEXT[start + rng.choice([0, 1, 9]) :]
+        with suppress(InputError):
+            survivors += isinstance(read_knowledge(io.StringIO(text)), Knowledge)
+    assert 30 < survivors < 300
