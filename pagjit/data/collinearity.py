@@ -1,21 +1,31 @@
 """Find the variables that others determine exactly."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.errors import listing
+from pagjit.data.moments import Moments
+from pagjit.errors import listing, warn
+from pagjit.kernels.models.gram import find_determined
+from pagjit.kernels.models.linear import SINGULAR
 
-_ZERO = 1e-9  # The share of a variance that the kernels take for none.
 _MOST_SHOWN = 5
 
 
-def collinearity_message(correlation: Floats, starts: Ints, n: float, names: list[str]) -> str:
-    """A warning that names duplicate and exactly collinear variables; empty if there are none."""
+def warn_of_collinearity(moments: Moments, names: Iterable[str]) -> int:
+    """Name the variables that duplicate another or are a function of several; return the rank."""
+    size = len(moments.correlation)
     # With no more rows than columns, some columns determine the rest whatever the data.
-    enough_rows = n > len(correlation)
-    determined = _determined(correlation) if enough_rows else np.zeros(len(correlation), np.bool_)
-    if enough_rows and not determined.any():
-        return ""
+    enough_rows = moments.n > size
+    determined = find_determined(moments.correlation) if enough_rows else np.zeros(size, np.bool_)
+    if (determined.any() or not enough_rows) and (text := _message(moments, determined, [*names])):
+        warn(text)
+    return int(min(size - determined.sum(), moments.n - 1))
+
+
+def _message(moments: Moments, determined: Flags, names: list[str]) -> str:
+    correlation, starts, n, _ = moments
     copies = _duplicates(correlation, starts, n)
     owner = np.repeat(np.arange(len(names)), np.diff(starts))
     sums = {int(owner[c]): int(c) for c in np.flatnonzero(determined) if owner[c] not in copies}
@@ -33,24 +43,12 @@ def collinearity_message(correlation: Floats, starts: Ints, n: float, names: lis
     )
 
 
-def _determined(correlation: Floats) -> Flags:
-    """The columns that the earlier ones determine: those with a zero pivot."""
-    for ridge in (1e-13, 1e-11, 1e-9, 1e-7, 1e-5):  # Just enough to carry Cholesky past a zero.
-        padded = correlation.copy()
-        np.fill_diagonal(padded, 1 + ridge)
-        try:
-            return np.linalg.cholesky(padded).diagonal() ** 2 < max(_ZERO, 100 * ridge)
-        except np.linalg.LinAlgError:
-            continue
-    return np.zeros(len(correlation), np.bool_)
-
-
 def _duplicates(correlation: Floats, starts: Ints, n: float) -> dict[int, int]:
     """Each variable whose block spans the same space as an earlier one's, and the first such."""
     shared, widths = correlation**2, np.diff(starts)
     if len(shared) > len(widths):
         shared = np.add.reduceat(np.add.reduceat(shared, starts[:-1]), starts[:-1], axis=1)
-    same = np.tril((shared > widths - _ZERO) & (shared > widths[:, None] - _ZERO), -1)
+    same = np.tril((shared > widths - SINGULAR) & (shared > widths[:, None] - SINGULAR), -1)
     same[widths >= n - 1] = False  # Such a block spans everything.
     return {int(i): int(same[i].argmax()) for i in np.flatnonzero(same.any(axis=1))}
 
@@ -60,4 +58,4 @@ def _terms(correlation: Floats, determined: Flags, column: int) -> Ints:
     free = np.flatnonzero(~determined[:column])
     among = correlation[np.ix_(free, free)] + 1e-13 * np.eye(len(free))
     weights = np.abs(np.linalg.solve(among, correlation[free, column]))
-    return free.compress(weights > np.sqrt(_ZERO))
+    return free.compress(weights > np.sqrt(SINGULAR))

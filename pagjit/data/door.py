@@ -8,10 +8,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pagjit.arrays import Floats, Ints
+from pagjit.data.collinearity import warn_of_collinearity
 from pagjit.data.covariance import Covariance, covariance_moments
-from pagjit.data.moments import Moments, embed, warn_of_collinearity
+from pagjit.data.moments import Moments, embed
 from pagjit.data.oracle import Oracle
 from pagjit.data.table import Table, as_table
 from pagjit.errors import InputError, listing
@@ -25,6 +27,7 @@ from pagjit.kernels.models.oracle import new_truth
 from pagjit.kernels.models.panel import pad
 
 MODELS = ("auto", "gaussian", "mixed", "discrete", "basis")
+_LEAST_RANK = 60  # a small table may be singular and still need many parents
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Source:
     columns: Ints
     n: float | None  # an oracle has no sample
     new_family: Callable[[float], Family]  # from a penalty; each thread needs its own
+    most_parents: int
     moments: Moments | None = None  # padded, and in the variables' order
 
 
@@ -81,16 +85,18 @@ def _shuffle(keys: Floats, names: Sequence[str], seed: int) -> Ints:
 def _from_oracle(oracle: Oracle, seed: int) -> Source:
     observed, selected = split_nodes(oracle.dag, oracle.latent, oracle.selection)
     order, dag = _shuffle(np.ones(len(observed)), oracle.names, seed), edges_of(oracle.dag)
-    return Source(
-        "oracle", oracle.names, order, None, lambda _: new_truth(dag, observed[order], selected)
-    )
+
+    def new_family(_penalty: float) -> Family:
+        return new_truth(dag, observed[order], selected)
+
+    return Source("oracle", oracle.names, order, None, new_family, len(order))
 
 
 def _from_moments(
     model: str, names: tuple[str, ...], active: Sequence[int], moments: Moments, seed: int
 ) -> Source:
     active_names = [names[j] for j in active]
-    warn_of_collinearity(moments, active_names)
+    rank = warn_of_collinearity(moments, active_names)
     squares = np.einsum("ij,ij->i", moments.correlation, moments.correlation)
     order = _shuffle(np.add.reduceat(squares, moments.starts[:-1]), active_names, seed)
     widths = np.diff(moments.starts)[order]
@@ -104,7 +110,15 @@ def _from_moments(
         return new_blocks(correlation, starts, n, penalty)
 
     ordered = Moments(correlation, starts, n, moments.log_scale[order])
-    return Source(model, names, np.array(active)[order], n, new_family, ordered)
+    most_parents = _most_parents(n, rank, len(correlation))
+    return Source(model, names, np.array(active)[order], n, new_family, most_parents, ordered)
+
+
+def _most_parents(n: float, rank: int, columns: int) -> int:
+    """As the parents near the number of rows, or the rank of a singular table, any fit becomes
+    perfect and BIC never stops adding. So they may number a third of that."""
+    room = n if rank == columns else min(n, max(rank, _LEAST_RANK))
+    return int(max(1, min(columns, room // 3)))
 
 
 def _from_categories(table: Table, seed: int) -> Source:
@@ -124,10 +138,10 @@ def _from_categories(table: Table, seed: int) -> Source:
     order = _shuffle(_category_keys(codes), table.active_names, seed)
     levels = sort_levels(codes[order])
     columns, n = np.array(table.active)[order], float(len(table.values))
-    return Source("discrete", table.names, columns, n, lambda cost: new_discrete(levels, cost))
+    return Source("discrete", table.names, columns, n, lambda cost: new_discrete(levels, cost), len(order))
 
 
-def _category_keys(codes: "np.typing.NDArray[np.int32]") -> Floats:
+def _category_keys(codes: NDArray[np.int32]) -> Floats:
     """A number for each column that depends on no order of rows, columns or categories.
 
     It measures how much the column explains of how common each row's categories are.

@@ -1,18 +1,17 @@
 """All that the covariance-based models need to know about a table."""
 
-from collections.abc import Iterable
 from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
 from pagjit.arrays import Floats, Ints
-from pagjit.data.collinearity import collinearity_message
 from pagjit.data.em import effective_sample_size, em_covariance
 from pagjit.data.embedding import Embedding
 from pagjit.data.table import Table
 from pagjit.data.whitening import whiten
-from pagjit.errors import InputError, warn
+from pagjit.errors import InputError
+from pagjit.kernels.models.gram import add_inner_products
 
 
 class Moments(NamedTuple):
@@ -33,29 +32,23 @@ def embed(table: Table, degree: int) -> Moments:
         n = effective_sample_size(~np.isnan(table.values), table.active_names)
         covariance = em_covariance(np.hstack(list(embedding.chunks())).T, embedding.starts)
     else:
-        n, covariance = len(table.values), _covariance(embedding.chunks())
+        n, covariance = len(table.values), _covariance(embedding)
     correlation, starts, log_scale = whiten(covariance, embedding.starts)
     if degree == 1:  # Back to the column's own units.
         log_scale += np.where(table.levels == 0, 2 * np.log(embedding.half_range), 0)
     return Moments(correlation, starts, float(n), log_scale)
 
 
-def _covariance(chunks: Iterable[Floats]) -> Floats:
+def _covariance(embedding: Embedding) -> Floats:
     """The scatter within chunks plus that between them, so that nothing large is subtracted."""
-    scatter, means, sizes = np.zeros(()), [], []
-    for chunk in chunks:
+    scatter, means, sizes = np.zeros((embedding.starts[-1],) * 2), [], []
+    for chunk in embedding.chunks():
         means.append(chunk.mean(axis=1))
         sizes.append(chunk.shape[1])
         chunk -= means[-1][:, None]
-        scatter = scatter + chunk @ chunk.T
+        add_inner_products(chunk, scatter)
     if len(sizes) > 1:
         between = (means - np.average(means, axis=0, weights=sizes)).T * np.sqrt(sizes)
-        scatter += between @ between.T
+        add_inner_products(between, scatter)
     scatter /= sum(sizes)
     return scatter
-
-
-def warn_of_collinearity(moments: Moments, names: Iterable[str]) -> None:
-    """Name the variables that duplicate another, or are an exact function of several."""
-    if message := collinearity_message(moments.correlation, moments.starts, moments.n, [*names]):
-        warn(message)

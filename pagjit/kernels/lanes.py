@@ -104,6 +104,20 @@ def minus(_: Any, a: Any, b: Any) -> Any:
 
 
 @_operation
+def total(_: Any, a: Any) -> Any:
+    """The sum of the lanes, added by halves."""
+
+    def emit(_context: Any, builder: Any, _: Any, args: Any) -> Any:
+        value, indices = args[0], ir.VectorType(ir.IntType(32), WIDTH)
+        for half in (WIDTH >> k for k in range(1, WIDTH.bit_length())):
+            moved = indices([(lane + half) % WIDTH for lane in range(WIDTH)])
+            value = builder.fadd(value, builder.shuffle_vector(value, value, moved))
+        return builder.extract_element(value, ir.IntType(32)(0))
+
+    return types.float64(_LANES), emit
+
+
+@_operation
 def above(_: Any, a: Any, b: Any) -> Any:
     """An integer whose bit i says whether `a > b` in lane i. Either may be a number."""
 

@@ -62,9 +62,7 @@ class Bounds:
 
 def bounds_of(knowledge: Knowledge | None, source: Source) -> Bounds:
     """Lay the knowledge out over the source's variables."""
-    size = len(source.columns)
-    # With nearly as many parents as rows, any fit is perfect and BIC would never stop adding.
-    most_parents = size if source.n is None else int(min(size, max(1, source.n // 3)))
+    size, most_parents = len(source.columns), source.most_parents
     if knowledge is None:
         nothing = np.zeros((size, size), np.bool_)
         return Bounds(~np.eye(size, dtype=np.bool_), nothing, nothing, most_parents, known=False)

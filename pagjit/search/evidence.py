@@ -10,8 +10,11 @@ import numpy as np
 
 from pagjit.arrays import Floats, Ints
 from pagjit.errors import InputError
+from pagjit.graph.check import edges_of
 from pagjit.graph.graph import Graph
-from pagjit.kernels.graphs.marks import ARROW, NONE
+from pagjit.kernels.graphs.blocking import blocking_set
+from pagjit.kernels.graphs.marks import ARROW, NONE, Edges
+from pagjit.kernels.graphs.separation import are_separated
 
 Pair = tuple[int, int]
 
@@ -20,7 +23,7 @@ class Refusal(NamedTuple):
     """Why FCIT kept an edge that a test had separated."""
 
     reason: str  # "illegal" or "score"
-    loss: float | None  # in BIC
+    loss: float | None  # in BIC; None if illegal
 
 
 class Tested(NamedTuple):
@@ -50,6 +53,8 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     order: Ints  # the nodes that took part; if there is a DAG, in its order
     tested: Tested
     refusals: Mapping[Pair, Refusal]
+    confounded: Mapping[Pair, float]  # the edges that the score made <->, with the gain in BIC
+    mag: Graph | None  # if there are any, the MAG after that; it overrules older separators
     excluded: Ints  # the pairs that knowledge keeps apart
     required: Ints  # and those that it joins
 
@@ -65,7 +70,18 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     def _by_knowledge(self) -> set[Pair]:
         return {(x, y) for x, y in [*self.excluded.tolist(), *self.required.tolist()]}
 
+    @cached_property
+    def _mag_edges(self) -> Edges | None:
+        return None if self.mag is None else edges_of(self.mag)
+
     def _separator(self, x: int, y: int) -> list[int] | None:
+        members, mag = self._first_separator(x, y), self._mag_edges
+        if members is None or mag is None or are_separated(mag, x, y, np.array(members, np.int64)):
+            return members
+        nothing = np.zeros(0, np.int64)
+        return [int(v) for v in np.flatnonzero(blocking_set(mag, x, y, nothing, nothing))]
+
+    def _first_separator(self, x: int, y: int) -> list[int] | None:
         apart = x != y and self.graph.marks[x, y] == NONE and (x, y) not in self._by_knowledge
         if not apart or x not in self._places or y not in self._places:
             return None
@@ -88,7 +104,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     def __iter__(self) -> Iterator[tuple[str, str]]:
         names = self.graph.names
         for x, y in combinations(sorted(self._places), 2):
-            if self._separator(x, y) is not None:
+            if self._first_separator(x, y) is not None:
                 yield names[x], names[y]
 
     def __len__(self) -> int:
@@ -106,7 +122,10 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
             return f"{first} and {second} are not adjacent. {self._why_absent(x, y)}"
         a, b = self.graph.index(first), self.graph.index(second)
         edge = f"{' o<-'[self.graph.marks[b, a]]}-{' o>-'[self.graph.marks[a, b]]}"
-        return f"{first} {edge} {second}. {self._why_present(x, y)}"
+        story = f"{first} {edge} {second}. {self._why_present(x, y)}"
+        if (gain := self.confounded.get((x, y))) is not None:
+            story += f" A hidden common cause fits better than a direct effect, by {gain:.3g} in BIC."
+        return story
 
     def _why_absent(self, x: int, y: int) -> str:
         for v in (x, y):
@@ -117,7 +136,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
         if (x, y) in self._rows:
             return f"A test found them independent {self._given(x, y)}."
         return (
-            "The score search did not join them; in its DAG they are separated by "
+            "The score search did not join them; they are separated by "
             f"{self._set(self._separator(x, y) or [])}."
         )
 
@@ -127,11 +146,17 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
         if (x, y) not in self._rows:
             return f"{'The score search chose it. ' * (self.dag is not None)}It was not tested."
         if (refusal := self.refusals.get((x, y))) is not None:
-            why = "the graph without it is not a legal PAG"
-            if refusal.reason == "score":
-                why = f"the score check refused: without it the BIC is worse by {refusal.loss:.3g}"
+            if refusal.loss is None:
+                why = "the graph without the edge is not a legal PAG"
+            elif refusal.loss >= 0:
+                why = f"the score refused the removal: the BIC would be worse by {refusal.loss:.3g}"
+            else:
+                why = (
+                    f"the score refused the removal: a gain of {-refusal.loss:.3g} in BIC is too "
+                    "little for the several <-> edges that it would make"
+                )
             return f"A test found them independent {self._given(x, y)}, but {why}."
-        count = self.tested.counts[self._rows[x, y]]
+        count = int(self.tested.counts[self._rows[x, y]])
         return (
             f"It survived {count} test{'s' * (count != 1)}. "
             f"They came closest to independence {self._given(x, y)}."

@@ -4,7 +4,7 @@ import numpy as np
 
 from pagjit.arrays import Ints, Marks
 from pagjit.kernels.graphs.separators import Separators
-from pagjit.kernels.structure.findings import Findings
+from pagjit.kernels.structure.findings import Findings, Records, merge
 
 
 class Ledger:
@@ -17,31 +17,27 @@ class Ledger:
         self.sets = np.zeros(1024, np.int64)
         self._used = 1
 
-    def record(self, findings: Findings, *, replace: bool = False) -> None:
-        """Count the tests. Keep each set if it beats the pair's last one, or with `replace`."""
-        x, y = findings.pairs.T
-        self.tests[x, y] = self.tests[y, x] = self.tests[x, y] + findings.tests
-        wins = replace | (findings.p > self.p[x, y] * (1 + 1e-9)) | (self.index[x, y] == 0)
-        kept = np.flatnonzero(wins & (findings.p >= 0))
-        x, y = x[kept], y[kept]
-        self.p[x, y] = self.p[y, x] = findings.p[kept]
-        self.index[x, y] = self.index[y, x] = self.store(findings, kept)
+    def record(self, findings: Findings) -> None:
+        """Count the tests, and keep each set that comes closer than the pair's last one."""
+        self._reserve(int(findings.sets[:, 0].sum()) + len(findings.sets))
+        records = Records(self.index, self.p, self.tests)
+        self._used = merge(findings, records, self.sets, self._used)
 
-    def store(self, findings: Findings, rows: Ints) -> Ints:
-        """Append some of the findings' sets, and return where each begins."""
-        lengths = findings.sets[rows, 0].astype(np.int64) + 1
-        width = lengths.max(initial=0)
-        flat = findings.sets[rows, :width][np.arange(width) < lengths[:, None]]
-        start, self._used = self._used, self._used + len(flat)
-        if self._used > len(self.sets):
-            self.sets = np.append(self.sets, np.zeros(self._used, np.int64))
-        self.sets[start : self._used] = flat
-        return start + lengths.cumsum() - lengths
+    def store(self, members: Ints) -> int:
+        """Append a set, and return where it begins."""
+        self._reserve(1 + len(members))
+        start, self._used = self._used, self._used + 1 + len(members)
+        self.sets[start], self.sets[start + 1 : self._used] = len(members), members
+        return start
 
-    def members(self, x: int, y: int) -> Ints:
-        """The pair's set."""
-        at = self.index[x, y]
-        return self.sets[at + 1 : at + 1 + self.sets[at]]
+    def assign(self, x: int, y: int, start: int, p: float) -> None:
+        """Make a stored set the pair's."""
+        self.index[x, y] = self.index[y, x] = start
+        self.p[x, y] = self.p[y, x] = p
+
+    def _reserve(self, more: int) -> None:
+        if self._used + more > len(self.sets):
+            self.sets = np.append(self.sets, np.zeros(self._used + more, np.int64))
 
     def separators(self, reference: Marks) -> Separators:
         """The tested sets, and for every other pair that of a DAG."""

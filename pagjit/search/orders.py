@@ -7,6 +7,7 @@ region and worse in another, so each region that it improves is adopted on its o
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -20,9 +21,8 @@ from pagjit.search.table import FitTable
 
 Improve = Callable[[Fits, Ordering], None]
 
-WAVE = 4
-SWAPS = 1.0
-FULL_RESTARTS = False
+_WAVE = 4
+_SWAPS_PER_LOG = 4  # swaps in one restart, as a multiple of ln p
 _NO_SWAPS = np.zeros((0, 2), np.int64)
 
 
@@ -69,27 +69,27 @@ def search_orders(problem: Problem, bounds: Bounds, improve: Improve) -> Dag:
     control, limits, restarts = problem.control, bounds.limits(), problem.options.restarts
     climbers: dict[int, _Climber] = {}
 
-    def climb(thread: int, start: Dag, swaps: Ints, thorough: bool) -> Dag:
+    def climb(thread: int, swaps: Ints, start: Dag, thorough: bool) -> Dag:
         if thread not in climbers:
             climbers[thread] = _Climber(problem, limits, improve)
         return climbers[thread].climb(start, swaps, thorough)
 
-    best = climb(0, bounds.least_dag(), _NO_SWAPS, thorough=True)
+    best = climb(0, _NO_SWAPS, bounds.least_dag(), thorough=True)
     if restarts == 0:
         return best
 
     control.expect(restarts)
     random = np.random.default_rng([problem.options.seed, 1])
-    count = max(1, round(SWAPS * math.log(problem.size)))
+    count = max(1, round(_SWAPS_PER_LOG * math.log(problem.size)))
     locked = limits.locked if bounds.known else NO_LOCKS
-    for done in range(0, restarts, WAVE):
+    for done in range(0, restarts, _WAVE):
         if control.stopped:
             return best
-        wave = random.integers(problem.size, size=(min(WAVE, restarts - done), count, 2))
+        wave = random.integers(problem.size, size=(min(_WAVE, restarts - done), count, 2))
         base = best
-        for rival in control.map(lambda thread, swaps: climb(thread, base, swaps, FULL_RESTARTS), list(wave)):  # noqa: B023
+        for rival in control.map(partial(climb, start=base, thorough=False), list(wave)):
             best = _adopt(best, base, rival, locked)
-    return climb(0, best, _NO_SWAPS, thorough=True)
+    return climb(0, _NO_SWAPS, best, thorough=True)
 
 
 def _is_lower(new: float, old: float) -> bool:

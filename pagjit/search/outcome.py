@@ -18,4 +18,5 @@ class Outcome:
     bic: float | None
     separators: Separators | None = None  # None if the graph is a CPDAG
     refusals: Mapping[tuple[int, int], Refusal] = field(default_factory=dict)
+    confounded: Mapping[tuple[int, int], float] = field(default_factory=dict)  # gains in BIC
     maybe_illegal: bool = False

@@ -9,6 +9,7 @@ from pagjit.graph.knowledge import Knowledge
 from pagjit.kernels.graphs.closure import orient
 from pagjit.kernels.graphs.marks import list_edges
 from pagjit.kernels.graphs.separators import separators_of
+from pagjit.search.confounding import find_confounding
 from pagjit.search.exhaustive import prune_and_orient
 from pagjit.search.options import Columns, Score, Test
 from pagjit.search.outcome import Outcome
@@ -170,7 +171,8 @@ def fci(
 
 
 def _fcit(problem: Problem) -> Outcome:
-    return remove_edges(problem, find_dag(problem, problem.options.start))
+    outcome = remove_edges(problem, find_dag(problem, problem.options.start))
+    return find_confounding(problem, outcome) if problem.options.score_check else outcome
 
 
 def _lv_dumb(problem: Problem) -> Outcome:

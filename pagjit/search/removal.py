@@ -1,108 +1,117 @@
-"""FCIT's loop: remove the edges that a test separates, one at a time, staying among legal PAGs.
+"""FCIT's loop: remove the edges that a test separates, one at a time, staying among legal PAGs."""
 
-The state is a skeleton and a separator for each missing edge: the one a test found, or else the
-start DAG's. The PAG is a function of that state, so it is oriented afresh for each attempt.
-"""
-
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Ints
-from pagjit.kernels.graphs.conversions import pag_of_mag
-from pagjit.kernels.graphs.legality import pag_fault
-from pagjit.kernels.graphs.marks import NONE, Edges, list_edges, put_edge
 from pagjit.kernels.models.likelihood import mag_bic
 from pagjit.kernels.structure.candidates import hash_set
 from pagjit.kernels.structure.dags import Dag
-from pagjit.search.evidence import Refusal
+from pagjit.kernels.structure.findings import Findings
+from pagjit.search.evidence import Pair, Refusal
 from pagjit.search.outcome import Outcome
 from pagjit.search.problem import Problem
-from pagjit.search.targeted import Orienter, Proposer
-
-BEST_FIRST = False
-
-
-class _Pag(NamedTuple):
-    """A legal PAG, with the BIC of its MAGs if the score check is on."""
-
-    graph: Edges
-    mag: Edges
-    bic: float | None
-
-
-class _Remover:
-    def __init__(self, problem: Problem, dag: Dag) -> None:
-        self.problem, self.refusals = problem, dict[tuple[int, int], Refusal]()
-        start = list_edges(dag.marks())
-        self.orienter = Orienter(problem, start.marks)
-        self.likelihood = problem.likelihood if problem.options.score_check else None
-        self.pag = _Pag(pag_of_mag(start), start, self._bic(start))
-        self.proposer = Proposer(problem, self.edges())
-
-    def edges(self) -> Ints:
-        """The edges that may be removed."""
-        return self.problem.bounds.removable(self.pag.graph)
-
-    def remove(self, x: int, y: int) -> bool:
-        """Try the separator in the ledger, then each further candidate, until one is accepted."""
-        problem, refused = self.problem, list[int]()
-        while not problem.control.stopped:
-            refusal = self._attempt(x, y)
-            if refusal is None:
-                self.refusals.pop((x, y), None)
-                problem.stats["removals"] += 1
-                return True
-            self.refusals[x, y] = refusal
-            problem.stats["reverts"] += 1
-            problem.stats["score_refusals"] += refusal.reason == "score"
-            refused.append(hash_set(problem.ledger.members(x, y)))
-            findings = self.proposer.find(self.pag.graph, np.array([[x, y]]), refused)
-            found = findings.p[0] > problem.options.alpha
-            problem.ledger.record(findings, replace=found)
-            if not found:
-                break
-        return False
-
-    def _attempt(self, x: int, y: int) -> Refusal | None:
-        """Remove the edge and reorient. Keep the outcome if it is legal and scores better."""
-        skeleton = self.pag.graph.copy()
-        put_edge(skeleton, x, y, NONE, NONE)
-        graph = self.orienter.orient(skeleton)
-        fault, mag = pag_fault(graph)
-        if fault.kind:
-            return Refusal("illegal", None)
-        bic = self._bic(mag)
-        if bic is not None and self.pag.bic is not None and not bic < self.pag.bic:
-            return Refusal("score", bic - self.pag.bic)
-        self.pag = _Pag(graph, mag, bic)
-        return None
-
-    def _bic(self, mag: Edges) -> float | None:
-        return None if self.likelihood is None else mag_bic(self.likelihood, mag)
+from pagjit.search.targeted import Proposer
+from pagjit.search.walk import Walk
 
 
 def remove_edges(problem: Problem, dag: Dag) -> Outcome:
     """Pass over the edges until a pass removes none.
 
     A pass tests all edges against one snapshot, on all threads. An independence holds whatever the
-    graph, so those found are then applied in a fixed order, the clearest first.
+    graph, so the removals are then tried in a fixed order, and a refused one again in later passes.
     """
-    control, remover = problem.control, _Remover(problem, dag)
-    problem.stats["score_refusals"] = 0
-    capped: set[tuple[int, ...]] = set()
-    removed = True
-    while removed and not control.stopped:
+    control, walk = problem.control, Walk(problem, dag.marks())
+    remover = _Remover(problem, walk)
+    steps = -1
+    while steps < walk.steps and not control.stopped:
+        steps = walk.steps
         with control.phase("tests"):
-            findings = remover.proposer.find(remover.pag.graph, remover.edges())
-            problem.ledger.record(findings, replace=True)
-            capped.update(map(tuple, findings.pairs[findings.capped]))
+            remover.test_all_edges()
         with control.phase("removals"):
-            order = np.argsort(-findings.p.astype(np.float32), kind="stable") if BEST_FIRST else np.arange(len(findings.p))
-            separated = findings.pairs[order[findings.p[order] > problem.options.alpha]]
-            removed = any([remover.remove(x, y) for x, y in separated.tolist()])  # noqa: C419
-    problem.stats["caps_reached"] = len(capped)
-    graph, mag, bic = remover.pag
-    if bic is None and problem.likelihood is not None:
-        bic = mag_bic(problem.likelihood, mag)
-    return Outcome(graph, dag, bic, remover.orienter.separators, refusals=remover.refusals)
+            for pair in remover.separated():
+                remover.remove(pair)
+            if steps == walk.steps:
+                remover.remove_together()
+    bic = None if problem.likelihood is None else mag_bic(problem.likelihood, walk.mag)
+    return Outcome(walk.graph, dag, bic, walk.orienter.separators, remover.refusals())
+
+
+class _Separator(NamedTuple):
+    start: int  # in the ledger
+    p: float
+
+
+class _Remover:
+    """Keeps every separator found for an edge that is still there, and tries them."""
+
+    def __init__(self, problem: Problem, walk: Walk) -> None:
+        self._problem, self._walk = problem, walk
+        self._proposer = Proposer(problem, problem.bounds.removable(walk.graph))
+        self._found: dict[Pair, dict[int, _Separator]] = {}  # by the set's hash
+        self._refused: dict[Pair, tuple[Refusal, int]] = {}  # why, and at which step
+        self._capped: set[Pair] = set()
+        problem.stats["score_refusals"] = 0
+
+    def separated(self) -> list[Pair]:
+        """The edges with a separator, the highest p-value first."""
+        return sorted(self._found, key=lambda pair: (-np.float32(self._first(pair).p), pair))
+
+    def refusals(self) -> dict[Pair, Refusal]:
+        """Why the edges with a separator are still there."""
+        return {pair: refusal for pair, (refusal, _) in self._refused.items()}
+
+    def test_all_edges(self) -> None:
+        """Look for one separator of each edge."""
+        graph = self._walk.graph
+        self._note(self._proposer.find(graph, self._problem.bounds.removable(graph)))
+
+    def remove(self, pair: Pair) -> None:
+        """Try the edge's separators, and then further candidates, until one is accepted."""
+        refusal, step = self._refused.get(pair, (None, 0))
+        if refusal and refusal.reason == "score" and not self._walk.has_changed(*pair, step):
+            return
+        found, tried = self._found[pair], 0
+        while tried < len(found) and not self._problem.control.stopped:
+            self._problem.ledger.assign(*pair, *list(found.values())[tried])
+            if (refusal := self._attempt([pair])) is None:
+                return
+            self._refused[pair], tried = (refusal, self._walk.steps), tried + 1
+            if tried == len(found):
+                self._note(self._proposer.find(self._walk.graph, np.array([pair]), list(found)))
+
+    def remove_together(self) -> None:
+        """Two spare edges can each be illegal to remove alone. Try all such, then two that meet."""
+        stuck = sorted(pair for pair, why in self.refusals().items() if why.reason == "illegal")
+        meeting = [[a, b] for a, b in combinations(stuck, 2) if set(a) & set(b) and stuck != [a, b]]
+        for pairs in [stuck, *meeting][: 2 * len(stuck)] if len(stuck) > 1 else []:
+            if self._problem.control.stopped or self._attempt(pairs) is None:
+                return
+
+    def _first(self, pair: Pair) -> _Separator:
+        return next(iter(self._found[pair].values()))
+
+    def _note(self, findings: Findings) -> None:
+        problem = self._problem
+        problem.ledger.record(findings)
+        self._capped.update((x, y) for x, y in findings.pairs[findings.capped].tolist())
+        problem.stats["caps_reached"] = len(self._capped)
+        for row in np.flatnonzero(findings.p > problem.options.alpha):
+            (x, y), members = findings.pairs[row].tolist(), findings.members(row)
+            found, key = self._found.setdefault((x, y), {}), hash_set(members)
+            if key not in found:
+                found[key] = _Separator(problem.ledger.store(members), findings.p[row])
+                self._refused.pop((x, y), None)
+
+    def _attempt(self, pairs: list[Pair]) -> Refusal | None:
+        stats, refusal = self._problem.stats, self._walk.remove(pairs)
+        if refusal is not None:
+            stats["reverts"] += 1
+            stats["score_refusals"] += refusal.reason == "score"
+            return refusal
+        stats["removals"] += len(pairs)
+        for pair in pairs:
+            del self._found[pair]
+            self._refused.pop(pair, None)
+        return None

@@ -108,6 +108,8 @@ def _evidence(problem: Problem, outcome: Outcome) -> Evidence:
         columns if outcome.dag is None else columns[outcome.dag.order],
         _tested(problem),
         {_ordered(columns[x], columns[y]): why for (x, y), why in outcome.refusals.items()},
+        {_ordered(columns[x], columns[y]): gain for (x, y), gain in outcome.confounded.items()},
+        graph(outcome.separators.reference) if outcome.confounded and outcome.separators else None,
         pairs(bounds.excluded),
         pairs(bounds.required | bounds.required.T),
     )

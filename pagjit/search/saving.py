@@ -10,7 +10,7 @@ from pagjit.arrays import Ints
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
 from pagjit.graph.loading import graph_from_dict, graph_to_dict
-from pagjit.search.evidence import Evidence, Refusal, Tested
+from pagjit.search.evidence import Evidence, Pair, Refusal, Tested
 
 
 def plain(value: Any) -> Any:
@@ -64,6 +64,8 @@ def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:
             for row, pair in enumerate(tested.pairs.tolist())
         ],
         "refused": [{"pair": named(pair), **why._asdict()} for pair, why in evidence.refusals.items()],
+        "confounded": [{"pair": named(p), "gain": gain} for p, gain in evidence.confounded.items()],
+        "mag": None if evidence.mag is None else graph_to_dict(evidence.mag),
         "excluded": [named(pair) for pair in evidence.excluded],
         "required": [named(pair) for pair in evidence.required],
     }
@@ -78,10 +80,17 @@ def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
     def pairs(listed: list[list[str]]) -> Ints:
         return np.array([sorted(numbered(pair)) for pair in listed], np.int64).reshape(len(listed), 2)
 
-    dag = None if saved["dag"] is None else graph_from_dict(saved["dag"])
-    if dag is not None and dag.names != graph.names:
-        raise ValueError("the DAG's nodes are not the graph's")
-    rows, refused = saved["tested"], saved["refused"]
+    def companion(key: str) -> Graph | None:
+        other = None if saved[key] is None else graph_from_dict(saved[key])
+        if other is not None and other.names != graph.names:
+            raise ValueError(f"the nodes of {key} are not those of the graph")
+        return other
+
+    def by_pair(key: str) -> dict[Pair, Any]:
+        keys = pairs([row["pair"] for row in saved[key]]).tolist()
+        return {(x, y): row for (x, y), row in zip(keys, saved[key], strict=True)}
+
+    rows = saved["tested"]
     lengths = np.array([1 + len(row["given"]) for row in rows], np.int64)
     tested = Tested(
         pairs([row["pair"] for row in rows]),
@@ -91,10 +100,17 @@ def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
         np.array([v for row in rows for v in (len(row["given"]), *numbered(row["given"]))], np.int64),
     )
     refusals = {
-        (x, y): Refusal(row["reason"], float(row["loss"]) if row["reason"] == "score" else None)
-        for (x, y), row in zip(pairs([row["pair"] for row in refused]).tolist(), refused, strict=True)
+        pair: Refusal(row["reason"], None if row["loss"] is None else float(row["loss"]))
+        for pair, row in by_pair("refused").items()
     }
-    order = np.array(numbered(saved["order"]), np.int64)
     return Evidence(
-        graph, dag, order, tested, refusals, pairs(saved["excluded"]), pairs(saved["required"])
+        graph=graph,
+        dag=companion("dag"),
+        order=np.array(numbered(saved["order"]), np.int64),
+        tested=tested,
+        refusals=refusals,
+        confounded={pair: float(row["gain"]) for pair, row in by_pair("confounded").items()},
+        mag=companion("mag"),
+        excluded=pairs(saved["excluded"]),
+        required=pairs(saved["required"]),
     )

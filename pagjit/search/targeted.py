@@ -14,7 +14,6 @@ from pagjit.search.problem import Problem
 # Candidates for one edge in one pass. With data, more tests mean more false independences.
 MOST_CANDIDATES = 256
 MOST_CANDIDATES_FOR_ORACLE = 1 << 20
-MODE = 0
 
 
 class Proposer:
@@ -27,7 +26,7 @@ class Proposer:
 
     def find(self, graph: Edges, pairs: Ints, refused: list[int] | None = None) -> Findings:
         """For each pair, the first candidate that separates it and whose hash is not refused."""
-        request = Request(np.array(refused or [], np.int64), self._most, MODE)
+        request = Request(np.array(refused or [], np.int64), self._most)
         return self._problem.test_pairs(
             pairs,
             self._problem.size,
@@ -53,14 +52,14 @@ class Orienter:
         """The stored separators."""
         return self._problem.ledger.separators(self._reference)
 
-    def orient(self, skeleton: Edges) -> Edges:
+    def orient(self, skeleton: Edges, rules: int = ALL_RULES) -> Edges:
         """Circles, R0, then the other rules to closure."""
         if self._problem.options.r4 == "stored":
-            return orient(skeleton, self.separators)
+            return orient(skeleton, self.separators, rules)
         graph = skeleton.with_marks(orient_colliders(skeleton, self.separators))
         index = np.full(graph.marks.shape, UNDECIDED, np.int32)
         while True:
-            x, y = close(graph, self.separators._replace(index=index), ALL_RULES)
+            x, y = close(graph, self.separators._replace(index=index), rules)
             if x < 0:
                 return graph
             stored = self._problem.ledger.index[x, y]
@@ -69,6 +68,6 @@ class Orienter:
     def _retest(self, graph: Edges, x: int, y: int) -> int:
         if (x, y) not in self._retested:
             findings = self._proposer.find(graph, np.array([[x, y]]))
-            found = np.flatnonzero(findings.p > self._problem.options.alpha)
-            self._retested[x, y] = int(self._problem.ledger.store(findings, found).sum())
+            found = findings.p[0] > self._problem.options.alpha
+            self._retested[x, y] = self._problem.ledger.store(findings.members(0)) if found else 0
         return self._retested[x, y]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pagjit.arrays import Ints, Marks
 from pagjit.kernels.graphs.marks import TAIL
-from pagjit.kernels.jit import inner
+from pagjit.kernels.jit import inline
 
 BY_REFERENCE = 0
 UNDECIDED = -1
@@ -30,7 +30,7 @@ def separators_of(reference: Marks) -> Separators:
     return Separators(reference, np.zeros(reference.shape, np.int32), np.zeros(1, np.int64))
 
 
-@inner
+@inline
 def separates(separators: Separators, v: int, x: int, y: int) -> bool:
     """Whether v, which lies in an unshielded triple or is discriminated, is in the set for x, y.
 

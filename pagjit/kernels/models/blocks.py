@@ -102,7 +102,7 @@ def _evaluate(model: Blocks, y: int, parents: Ints, addable: Flags, moves: Moves
     width, size = model.starts[y + 1] - model.starts[y], len(model.correlation)
     rows = parent_rows + width
     for row in range(rows):
-        eliminate(model.panel, model.correlation, row, model.factor.columns[row], size)
+        eliminate(model.panel, model.correlation, row, model.factor.columns[row], 0, size)
     for x in range(len(addable)):
         added = model.starts[x + 1] - model.starts[x]
         if addable[x] and rows + added < model.n:

@@ -41,7 +41,7 @@ def _note_wants(model: Gaussian, k: int, variance: float, addable: Flags, moves:
     rows, weights = model.panel.rows, model.panel.weights
     for start in range(0, len(addable) + k, WIDTH):
         covariance = load(rows, k, start)
-        left = minus(1.0, times(0.0, covariance))
+        left = times(1.0, 1.0)
         for j in range(k):
             row = load(rows, j, start)
             left = minus(left, times(times(weights[j], row), row))
@@ -59,7 +59,8 @@ def _note_wants(model: Gaussian, k: int, variance: float, addable: Flags, moves:
 def _evaluate(model: Gaussian, y: int, parents: Ints, addable: Flags, moves: Moves) -> float:
     size, k = len(addable), len(parents)
     for i in range(k + 1):
-        variance = eliminate(model.panel, model.correlation, i, parents[i] if i < k else y, size + k)
+        pivot = parents[i] if i < k else y
+        variance = eliminate(model.panel, model.correlation, i, pivot, 0, size + k)
     variance = max(variance, SINGULAR)
     _note_wants(model, k, variance, addable, moves)
     for j in range(k):

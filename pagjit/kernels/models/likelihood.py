@@ -88,34 +88,41 @@ def _are_joined(marks: Marks, a: int, b: int) -> bool:
 
 
 @entry
+def district_misfit(model: Likelihood, mag: Edges, first: int, seen: Flags, members: Ints) -> float:
+    """The misfit of the district of `first`, whose nodes get flagged in `seen`."""
+    marks = mag.marks
+    members[0] = first
+    count = spread(mag, TO_DISTRICT, seen, members, 1)
+    key, undirected = 0, False
+    for v in members[:count]:
+        key = mix(key, 16 * len(marks) + v)
+        for w in mag.neighbours[v, : mag.degree[v]]:
+            undirected |= marks[v, w] == marks[w, v] == TAIL
+            if not is_parent(marks, v, w):
+                key = mix(key, 16 * w + 4 * marks[v, w] + marks[w, v])
+    slot = key & (len(model.keys) - 1)
+    if model.keys[slot] != key:
+        district, tolerance = _gather(model, mag, members[:count]), 1e-3 / model.n
+        if count == 1:
+            misfit = fit_regression(district, model.factor)
+        elif undirected:
+            misfit = fit_undirected(district, model.factor, tolerance, model.stop)
+        else:
+            misfit = fit_bidirected(district, model.factor, tolerance, model.stop)
+        model.keys[slot], model.misfits[slot] = key, misfit
+    return float(model.misfits[slot])
+
+
+@entry
 def mag_bic(model: Likelihood, mag: Edges) -> float:
     """n times the misfit, plus the cost of the parameters on the edges. For a DAG this is the sum
     of its variables' scores."""
-    size, marks, starts = len(mag.marks), mag.marks, model.starts
+    size, starts = len(mag.marks), model.starts
     seen, members = np.zeros(size, np.bool_), np.empty(size, np.int64)
     misfit = parameters = 0.0
-    for first in range(size):
-        if seen[first]:
-            continue
-        members[0] = first
-        count = spread(mag, TO_DISTRICT, seen, members, 1)
-        key, undirected = 0, False
-        for v in members[:count]:
-            key = mix(key, size * 16 + v)
-            for w in mag.neighbours[v, : mag.degree[v]]:
-                parameters += (starts[v + 1] - starts[v]) * (starts[w + 1] - starts[w]) / 2
-                undirected |= marks[v, w] == marks[w, v] == TAIL
-                if not is_parent(marks, v, w):
-                    key = mix(key, 16 * w + 4 * marks[v, w] + marks[w, v])
-        slot = key & (len(model.keys) - 1)
-        if model.keys[slot] != key:
-            district, tolerance = _gather(model, mag, members[:count]), 1e-3 / model.n
-            if count == 1:
-                value = fit_regression(district, model.factor)
-            elif undirected:
-                value = fit_undirected(district, model.factor, tolerance, model.stop)
-            else:
-                value = fit_bidirected(district, model.factor, tolerance, model.stop)
-            model.keys[slot], model.misfits[slot] = key, value
-        misfit += model.misfits[slot]
+    for v in range(size):
+        if not seen[v]:
+            misfit += district_misfit(model, mag, v, seen, members)
+        for w in mag.neighbours[v, : mag.degree[v]]:
+            parameters += (starts[v + 1] - starts[v]) * (starts[w + 1] - starts[w]) / 2
     return model.n * misfit + model.cost * parameters

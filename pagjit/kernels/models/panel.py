@@ -40,13 +40,13 @@ def new_panel(size: int) -> Panel:
 
 
 @inline
-def eliminate(panel: Panel, correlation: Floats, i: int, pivot: int, width: int) -> float:
-    """Fill the first `width` entries of row i, and return the pivot's residual variance."""
+def eliminate(panel: Panel, correlation: Floats, i: int, pivot: int, first: int, width: int) -> float:
+    """Fill row i from column `first` up to `width`, and return the pivot's residual variance."""
     rows, weights, multipliers = panel
     for j in range(i):
         multipliers[j] = rows[j, pivot] * weights[j]
     zeros = correlation.shape[1] - WIDTH
-    for start in range(0, width, WIDTH):
+    for start in range(first, width, WIDTH):
         row = load(correlation, pivot, min(start, zeros))
         for j in range(i):
             row = minus(row, times(multipliers[j], load(rows, j, start)))

@@ -118,6 +118,8 @@ def _try_cliques(
             room.clique[w] = x != y and graph.marks[x, w] != NONE
             room.free[count] = w
             count += room.clique[w] != forward
+    if forward and not _is_clique(graph, y, room.clique):
+        return
     size = 0
     for _ in range(MOST_SUBSETS):
         for i in room.chosen[:size]:

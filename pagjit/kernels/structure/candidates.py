@@ -2,7 +2,8 @@
 
 Some nodes' part cannot be read from the graph while the edge x-y is in it. For each guess F at
 which of them are colliders, and from either end, block the other paths with a set B. A common
-neighbour in B may be a collider too, so propose B less each subset of those, smallest first.
+neighbour in B may be a collider too, so propose B less each subset D of those, smallest first.
+If D really are colliders, B may hold their descendants, so also block anew without F and D.
 """
 
 from typing import NamedTuple
@@ -13,8 +14,8 @@ from numpy.typing import NDArray
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.graphs.blocking import Blocking, block, new_blocking
 from pagjit.kernels.graphs.discriminating import flag_undecided, new_colliders
-from pagjit.kernels.graphs.marks import NONE, Edges
-from pagjit.kernels.jit import entry, inner
+from pagjit.kernels.graphs.marks import CIRCLE, NONE, Edges
+from pagjit.kernels.jit import entry, inline, inner
 from pagjit.kernels.models.family import p_value
 from pagjit.kernels.sets import mix, next_subset
 from pagjit.kernels.structure.findings import Findings, Tester, keep_best
@@ -44,16 +45,24 @@ class Request(NamedTuple):
 
     refused: Ints  # the hashes of sets to pass over
     most: int  # candidates for one pair
-    mode: int
 
 
 class _Room(NamedTuple):
     blocking: Blocking
-    lists: Ints  # the rows below
-    left_out: Flags
+    undecided: Ints
+    guess: Ints  # F, as places in `undecided`
+    blocked: Ints  # B
+    common: Ints
+    dropped: Ints  # D, as places in `common`
+    avoided: Ints  # F, then D
+    given: Ints
 
 
-_UNDECIDED, _GUESS, _NOT_FOLLOWED, _BLOCKED, _COMMON, _DROPPED, _GIVEN = range(7)
+class _Job(NamedTuple):
+    tester: Tester
+    memory: Memory
+    request: Request
+    findings: Findings
 
 
 @entry
@@ -66,13 +75,15 @@ def hash_set(members: Ints) -> int:
 
 
 @inner
-def _test_once(
-    tester: Tester, memory: Memory, request: Request, findings: Findings, pair: int, given: Ints
-) -> None:
+def _separates(job: _Job, pair: int, given: Ints) -> bool:
+    """Whether a set separates the pair and is not refused. Test it, unless that is remembered."""
+    tester, memory, request, findings = job
     x, y, key = findings.pairs[pair, 0], findings.pairs[pair, 1], hash_set(given)
+    unwanted = len(given) > tester.depth
     for refused in request.refused:
-        if refused == key:
-            return
+        unwanted |= refused == key
+    if unwanted:
+        return False
     row, slot = memory.row[x, y], 0
     used = memory.used[row] if row >= 0 else 0
     while slot < used and memory.keys[row, slot] != key:
@@ -85,69 +96,64 @@ def _test_once(
         if row >= 0 and slot < _REMEMBERED:
             memory.keys[row, slot], memory.p[row, slot], memory.used[row] = key, p, slot + 1
     keep_best(findings, pair, given, p)
+    return bool(p > tester.alpha)
 
 
 @inner
-def _list_blocked(graph: Edges, x: int, y: int, room: _Room) -> tuple[int, int]:
-    """List the blocking set and the common neighbours in it; return how many of each."""
-    blocked = common = 0
+def _block(graph: Edges, x: int, y: int, avoided: Ints, blocking: Blocking, out: Ints) -> int:
+    """List the set that blocks the paths from x to y, and return its size."""
+    blocking.blocked[:] = False
+    block(graph, x, y, avoided, blocking)
+    count = 0
     for v in range(len(graph.marks)):
-        if room.blocking.blocked[v]:
-            room.lists[_BLOCKED, blocked] = room.lists[_COMMON, common] = v
-            blocked += 1
-            common += graph.marks[x, v] != NONE and graph.marks[y, v] != NONE
-    return blocked, common
-
-
-@inner
-def _list_given(blocked: int, dropped: int, room: _Room) -> int:
-    """List the blocking set without the dropped common neighbours; return how many are left."""
-    lists, count = room.lists, 0
-    for i in lists[_DROPPED, :dropped]:
-        room.left_out[lists[_COMMON, i]] = True
-    for v in lists[_BLOCKED, :blocked]:
-        lists[_GIVEN, count] = v
-        count += not room.left_out[v]
-        room.left_out[v] = False
+        out[count] = v
+        count += blocking.blocked[v]
     return count
 
 
 @inner
-def _search_pair(
-    tester: Tester,
-    graph: Edges,
-    memory: Memory,
-    request: Request,
-    findings: Findings,
-    pair: int,
-    undecided: int,
-    room: _Room,
-) -> None:
-    """Test candidates until one separates the pair."""
-    lists, budget, guessed = room.lists, request.most, 0
-    while guessed <= undecided:
-        for i in range(guessed):
-            lists[_NOT_FOLLOWED, i] = lists[_UNDECIDED, lists[_GUESS, i]]
-        for end in range(2):
-            x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
-            room.blocking.blocked[:] = False
-            block(graph, x, y, lists[_NOT_FOLLOWED, :guessed], room.blocking)
-            blocked, common = _list_blocked(graph, x, y, room)
-            budget -= 1
-            dropped = max(0, blocked - tester.depth)
-            for i in range(dropped):
-                lists[_DROPPED, i] = i
-            while dropped <= common and budget >= 0 and not tester.stop[0]:
-                given = lists[_GIVEN, : _list_given(blocked, dropped, room)]
-                _test_once(tester, memory, request, findings, pair, given)
-                if findings.p[pair] > tester.alpha and request.mode == 0:
-                    return
-                dropped = next_subset(lists[_DROPPED], dropped, common)
-                budget -= 1
-            if budget < 0 or tester.stop[0]:
-                findings.capped[pair] = budget < 0
-                return
-        guessed = next_subset(lists[_GUESS], guessed, undecided)
+def _without(members: Ints, unwanted: Ints, out: Ints) -> int:
+    """List one sorted set less a sorted subset of it, and return the size."""
+    count = met = 0
+    for v in members:
+        if met < len(unwanted) and v == unwanted[met]:
+            met += 1
+        else:
+            out[count] = v
+            count += 1
+    return count
+
+
+@inline
+def _try_guess(
+    job: _Job, graph: Edges, pair: int, end: int, guessed: int, budget: int, room: _Room
+) -> int:
+    """Try the candidates for one F, from one end. Return the budget left; -1 once it is over."""
+    marks, x, y = graph.marks, job.findings.pairs[pair, end], job.findings.pairs[pair, 1 - end]
+    blocked = room.blocked[: _block(graph, x, y, room.avoided[:guessed], room.blocking, room.blocked)]
+    common = 0
+    for v in blocked:
+        room.common[common] = v
+        common += marks[x, v] != NONE and marks[y, v] != NONE
+    dropped = min(max(0, len(blocked) - job.tester.depth), common)
+    for i in range(dropped):
+        room.dropped[i] = i
+    while dropped <= common:
+        if budget == 0 or job.tester.stop[0]:
+            job.findings.capped[pair] = budget == 0
+            return -1
+        avoided, may_be_colliders = room.avoided[: guessed + dropped], dropped > 0
+        for i in range(dropped):
+            avoided[guessed + i] = v = room.common[room.dropped[i]]
+            may_be_colliders &= CIRCLE in (marks[x, v], marks[y, v])
+        if _separates(job, pair, room.given[: _without(blocked, avoided[guessed:], room.given)]):
+            return -1
+        if may_be_colliders:
+            size = _block(graph, x, y, avoided, room.blocking, room.given)
+            if _separates(job, pair, room.given[:size]):
+                return -1
+        dropped, budget = next_subset(room.dropped, dropped, common), budget - 1
+    return budget
 
 
 @entry
@@ -155,16 +161,24 @@ def find_separators(
     tester: Tester, graph: Edges, memory: Memory, request: Request, findings: Findings
 ) -> None:
     """For each pair, find the first candidate that separates it and has not been refused."""
-    size = len(graph.marks)
-    room = _Room(new_blocking(graph), np.empty((7, size), np.int64), np.zeros(size, np.bool_))
+    size, job = len(graph.marks), _Job(tester, memory, request, findings)
+    lists = np.empty((7, size), np.int64)
+    room = _Room(new_blocking(graph), lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], lists[6])
     colliders, flags = new_colliders(size), np.zeros(size, np.bool_)
     for pair in range(len(findings.pairs)):
-        for end in range(2):
-            x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
-            flag_undecided(graph, x, y, flags, colliders)
+        x, y = findings.pairs[pair, 0], findings.pairs[pair, 1]
+        flag_undecided(graph, x, y, flags, colliders)
+        flag_undecided(graph, y, x, flags, colliders)
         undecided = 0
-        for v in range(size):
-            room.lists[_UNDECIDED, undecided] = v
-            undecided += flags[v]
+        for v in range(size):  # a common neighbour gets its turn in D
+            room.undecided[undecided] = v
+            undecided += flags[v] and NONE in (graph.marks[x, v], graph.marks[y, v])
             flags[v] = False
-        _search_pair(tester, graph, memory, request, findings, pair, undecided, room)
+        guessed, budget = 0, request.most
+        while guessed <= undecided and budget >= 0:
+            for i in range(guessed):
+                room.avoided[i] = room.undecided[room.guess[i]]
+            for end in range(2):
+                if budget >= 0:
+                    budget = _try_guess(job, graph, pair, end, guessed, budget, room)
+            guessed = next_subset(room.guess, guessed, undecided)

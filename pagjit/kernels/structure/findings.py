@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.kernels.jit import inline
+from pagjit.kernels.jit import entry, inline
 from pagjit.kernels.models.family import Family
 
 
@@ -27,6 +27,10 @@ class Findings(NamedTuple):
     sets: NDArray[np.int16]  # the size, then the members
     tests: Ints
     capped: Flags  # whether there were more candidates than could be tried
+
+    def members(self, row: int) -> Ints:
+        """One pair's set."""
+        return self.sets[row, 1 : 1 + self.sets[row, 0]].astype(np.int64)
 
     def part(self, rows: slice) -> "Findings":
         """A view of some of the pairs."""
@@ -49,3 +53,26 @@ def keep_best(findings: Findings, pair: int, given: Ints, p: float) -> None:
         findings.p[pair], findings.sets[pair, 0] = p, len(given)
         for i, z in enumerate(given):
             findings.sets[pair, i + 1] = z
+
+
+class Records(NamedTuple):
+    """Symmetric matrices that sum up all findings. `index` is as in `Separators`."""
+
+    index: NDArray[np.int32]
+    p: Floats
+    tests: Ints
+
+
+@entry
+def merge(findings: Findings, records: Records, sets: Ints, used: int) -> int:
+    """Count the tests, and append to `sets[:used]` each set that beats its pair's best so far."""
+    for row in range(len(findings.pairs)):
+        x, y, p = findings.pairs[row, 0], findings.pairs[row, 1], findings.p[row]
+        records.tests[x, y] = records.tests[y, x] = records.tests[x, y] + findings.tests[row]
+        if p > records.p[x, y] * (1 + 1e-9) or (p >= 0 and records.index[x, y] == 0):
+            records.p[x, y] = records.p[y, x] = p
+            records.index[x, y] = records.index[y, x] = used
+            for value in findings.sets[row, : 1 + findings.sets[row, 0]]:
+                sets[used] = value
+                used += 1
+    return used
