@@ -40,7 +40,7 @@ def check_pag(graph: Graph) -> Verdict:
     if fault.kind != legality.HAS_CIRCLE:
         return Verdict(_reason(fault, mag, graph))
     if len(find_cycle(mag.marks)):
-        return Verdict(_reason(legality.Fault(legality.CYCLE), mag, graph))
+        return Verdict(_reason(legality.Fault(legality.CYCLE, -1, -1), mag, graph))
     a, b = graph.names[fault.a], graph.names[fault.b]
     return Verdict(
         f"{a} o-o {b} and the edges around it cannot be directed without a cycle or a new collider"

@@ -3,24 +3,35 @@
 `entry` kernels may be called from Python and may allocate. `inner` kernels are called from
 compiled code only and allocate nothing, so they run without reference counts, which would
 otherwise cost more than their work. `implements` gives a model family its version of a function.
+
+Left to itself, Numba optimises each function with all its callees and makes machine code of it, at
+every level of the call tree. Here a function is only translated. The optimiser runs once, on the
+whole tree, when Python first calls its root. That halves the time of a first run.
 """
 
+import copy
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
-from numba.core import caching, event, types
+from numba.core import caching, codegen, compiler, event, types
+from numba.core.environment import Environment
 from numba.core.registry import CPUDispatcher
 from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ENTRY = {**_SHARED, "_nrt": True, "nogil": True}
-_INNER = {**_SHARED, "_nrt": False, "no_cpython_wrapper": True, "fastmath": {"contract"}}
+_OPTIONS = {
+    "nopython": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def _digest(content: bytes) -> str:
@@ -42,8 +53,8 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     once would otherwise race for one index, and could pair a signature with the wrong code.
     """
 
-    def _choose_file(self, signature: Any, codegen: Any) -> None:
-        key = f"{signature} {codegen.magic_tuple()} {numba.config.BOUNDSCHECK}"
+    def _choose_file(self, signature: Any, target: Any) -> None:
+        key = f"{signature} {target.magic_tuple()} {numba.config.BOUNDSCHECK}"
         name = f"{self._impl.filename_base}-{_digest(key.encode())}"
         self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, _STAMP)
 
@@ -57,33 +68,117 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
+def _widen(kind: Any) -> Any:
+    """Numba would compile a callee again for each constant, and each width of integer."""
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind != types.int8 else kind
+
+
+class _BodyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into other code."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy up, so that callers have less to copy and the optimiser less to read."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _BodyCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.flags.no_compile = True
+        self.state.library = _BodyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _Body(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as other kernels see it."""
+
+    def __init__(self, function: Any, **options: Any) -> None:
+        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=_BodyCompiler)
+
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Numba would compile a callee again for each constant that it is given.
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+        return super().get_call_template(tuple(map(_widen, args)), kws)
 
+    def add_overload(self, compiled: Any) -> None:
+        key = object()  # callers find a function by its machine code, of which there is none
+        self.targetctx.insert_user_function(key, compiled.fndesc, [compiled.library])
+        self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=key)
 
-class _InnerKernel(_Kernel):
     def __call__(self, *args: Any) -> Any:
         raise TypeError(f"{self.__name__} can be called from compiled code only")
 
 
+class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        # Private functions can shed the many fields of a NamedTuple that they never read.
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.name != self.name:
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager(opt=2)
+        passes.run(self._final_module, builder)
+
+
+class _Entry(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as Python sees it: its body, in a wrapper that releases the GIL."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function, targetoptions=dict(_OPTIONS))
+        self._body = _Body(function, _nrt=True)
+        self._compiler.compile = self._wrap
+        with suppress(RuntimeError):  # no writable folder: compile in every process
+            self._cache = _Cache(function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._body._numba_type_
+
+    def _wrap(self, args: Any, _return_type: Any) -> Any:
+        self._body.compile(tuple(args))
+        body = self._body.overloads[tuple(args)]
+        # The wrapper keeps constants in an environment, which Numba shares by name. Under the
+        # body's name it could be handed the empty one that a cached caller has loaded.
+        context, described = body.target_context, copy.copy(body.fndesc)
+        described.env_name += ".wrapper"
+        environment = Environment.from_fndesc(described)
+        library = _EntryLibrary(context.codegen(), described.llvm_cpython_wrapper_name)
+        library.enable_object_caching()
+        library.add_linking_library(body.library)
+        with context.push_code_library(library):
+            context.create_cpython_wrapper(library, described, environment, None, release_gil=True)
+        wrapper = context.get_executable(library, described, environment)
+        context.insert_user_function(wrapper, described, [library])
+        return body._replace(
+            library=library,
+            entry_point=wrapper,
+            fndesc=described,
+            environment=environment,
+            metadata={},
+        )
+
+
 def entry(function: Function) -> Function:
-    """Compile a kernel that Python calls. It releases the GIL and is cached on disk."""
-    kernel = _Kernel(function, targetoptions=dict(_ENTRY))
-    with suppress(RuntimeError):  # no writable folder: compile in every process
-        kernel._cache = _Cache(function)
-    return cast(Function, kernel)
+    """Compile a kernel that may allocate, and that Python may call. It is cached on disk."""
+    return cast(Function, _Entry(function))
 
 
 def inner(function: Function) -> Function:
     """Compile a kernel that allocates nothing and that only other kernels call."""
-    return cast(Function, _InnerKernel(function, targetoptions=dict(_INNER)))
+    return cast(Function, _Body(function, _nrt=False))
 
 
 def inline(function: Function) -> Function:
     """Compile an `inner` kernel so small or so hot that it should become part of its callers."""
-    return cast(Function, _InnerKernel(function, targetoptions={**_INNER, "forceinline": True}))
+    return cast(Function, _Body(function, _nrt=False, forceinline=True))
 
 
 def implements(
@@ -98,7 +193,7 @@ def implements(
         def choose(model: Any, *args: Any) -> Function | None:
             return function if getattr(model, "instance_class", None) in families else None
 
-        options = {**_INNER, "_nrt": calls_python}
+        options = _OPTIONS | {"_nrt": calls_python}
         overload(generic, jit_options=options, strict=False)(choose)
         return function
 
@@ -110,11 +205,11 @@ def on_compile(started: Callable[[], None], ended: Callable[[], None]) -> None:
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, happening: Any) -> None:
-            if type(happening.data["dispatcher"]) is _Kernel:
+            if isinstance(happening.data["dispatcher"], _Entry):
                 started()
 
         def on_end(self, happening: Any) -> None:
-            if type(happening.data["dispatcher"]) is _Kernel:
+            if isinstance(happening.data["dispatcher"], _Entry):
                 ended()
 
     event.register("numba:compile", Listener())

@@ -1,5 +1,6 @@
 """Tell the user, once, why a first run is slow; and keep that time out of time limits."""
 
+import gc
 import sys
 import time
 
@@ -10,7 +11,7 @@ NOTICE = "pagjit: compiling for this machine. This takes up to a minute, and is 
 
 class _Compiler:
     def __init__(self) -> None:
-        self._announced = False
+        self._announced = self._was_collecting = False
         self._depth = 0
         self._since = self._total = 0.0
         on_compile(self._started, self._ended)
@@ -20,12 +21,15 @@ class _Compiler:
             self._announced = True
             print(NOTICE, file=sys.stderr, flush=True)
         if self._depth == 0:
-            self._since = time.perf_counter()
+            self._since, self._was_collecting = time.perf_counter(), gc.isenabled()
+            gc.disable()  # Numba makes so many objects that collecting them is a fifth of its time
         self._depth += 1
 
     def _ended(self) -> None:
         if self._depth == 1:
             self._total += time.perf_counter() - self._since
+            if self._was_collecting:
+                gc.enable()
         self._depth -= 1
 
     def clock(self) -> float:

@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pagjit.arrays import Floats, Ints
 from pagjit.kernels.graphs.conversions import mag_of_pag, pag_of_mag
 from pagjit.kernels.graphs.legality import mag_fault
-from pagjit.kernels.graphs.marks import ARROW, TAIL
+from pagjit.kernels.graphs.marks import ARROW, TAIL, Edges
 from pagjit.kernels.graphs.separators import separators_of
 from pagjit.kernels.models.likelihood import mag_bic
 from pagjit.kernels.structure.confounding import confounding_gains
@@ -21,9 +22,9 @@ from pagjit.search.problem import Problem
 
 def find_confounding(problem: Problem, outcome: Outcome) -> Outcome:
     """Make the changes that keep the MAG legal and gain more than a margin, the best first."""
-    likelihood, bic = problem.likelihood, outcome.bic
-    if likelihood is None or bic is None:
+    if outcome.bic is None:
         return outcome
+    likelihood, bic = problem.likelihood(), outcome.bic
     mag, widths = mag_of_pag(outcome.graph), np.diff(likelihood.starts)
     confounded: dict[tuple[int, int], float] = {}
     with problem.control.phase("confounding"):
@@ -36,7 +37,7 @@ def find_confounding(problem: Problem, outcome: Outcome) -> Outcome:
             edges = edges[(mag.marks[causes, effects] == ARROW) & (mag.marks[effects, causes] == TAIL)]
             # Both graphs have as many parameters, so BIC alone would follow any noise.
             margins = math.log(likelihood.n) / 2 * widths[edges].prod(axis=1)
-            surplus = (confounding_gains(likelihood, mag, edges) - margins).astype(np.float32)
+            surplus = (_gains(problem, mag, edges) - margins).astype(np.float32)
             for i in np.argsort(-surplus, kind="stable")[: (surplus > 0).sum()]:
                 a, b = edges[i].tolist()
                 mag.marks[b, a] = ARROW
@@ -50,3 +51,12 @@ def find_confounding(problem: Problem, outcome: Outcome) -> Outcome:
         return outcome
     graph, separators = pag_of_mag(mag), separators_of(mag.marks)
     return replace(outcome, graph=graph, bic=bic, separators=separators, confounded=confounded)
+
+
+def _gains(problem: Problem, mag: Edges, edges: Ints) -> Floats:
+    def work(thread: int, rows: slice) -> Floats:
+        own = mag.with_marks(mag.marks.copy())
+        return confounding_gains(problem.likelihood(thread), own, edges[rows])
+
+    parts = problem.control.map(work, problem.control.split(len(edges), least=32))
+    return np.concatenate([np.zeros(0), *parts])

@@ -59,14 +59,16 @@ class Control:
         yield
         self.seconds[name] = self.seconds.get(name, 0.0) + clock() - began
 
-    def expect(self, steps: int) -> None:
-        """Say that this many more items will go through `map` in this phase."""
-        self._total += steps
+    def split(self, items: int, least: int, most: int = sys.maxsize) -> list[slice]:
+        """Batches between two sizes: enough to even out the threads and show progress."""
+        step = min(most, max(least, -(-items // (4 * self.threads))))
+        return [slice(start, start + step) for start in range(0, items, step)]
 
     def map(self, work: Callable[[int, Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         """`work(thread, item)` for each item, in order. Threads are numbered from 0."""
         outcomes: dict[int, Outcome] = {}
         tickets = count()
+        self._total += len(items)
 
         def serve(thread: int) -> None:
             try:

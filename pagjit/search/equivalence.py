@@ -18,7 +18,7 @@ def search_classes(problem: Problem, bounds: Bounds) -> Dag:
     """Start from the required edges; add edges while that helps, then delete them."""
     size, table = problem.size, FitTable(problem, bounds.limits())
     pattern = Edges(
-        np.zeros((size, size), np.int8), np.empty((size, size), np.int64), np.zeros(size, np.int64)
+        np.zeros((size, size), np.int8), np.empty((size, size), np.uint16), np.zeros(size, np.int64)
     )
     for y, x in np.argwhere(bounds.required):
         put_edge(pattern, x, y, TAIL, ARROW)

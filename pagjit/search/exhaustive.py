@@ -5,6 +5,7 @@ colliders, which is the same as taking that DAG's separators for the pairs it le
 """
 
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -13,7 +14,7 @@ from pagjit.arrays import Ints, Marks
 from pagjit.kernels.graphs.marks import CIRCLE, NONE, UNTESTED, Edges, list_edges
 from pagjit.kernels.graphs.rules import orient_colliders
 from pagjit.kernels.structure.dags import Dag
-from pagjit.kernels.structure.findings import Findings, Tester
+from pagjit.kernels.structure.findings import Findings, Tester, new_findings
 from pagjit.kernels.structure.skeleton import (
     confirm_colliders,
     search_neighbours,
@@ -53,7 +54,7 @@ def _search_adjacencies(problem: Problem, marks: Marks) -> None:
         pairs = pairs[graph.degree[pairs].max(axis=1, initial=0) > size]
         if not len(pairs) or problem.control.stopped:
             return
-        _prune(problem, marks, pairs, size, lambda *args: search_neighbours(graph, *args))  # noqa: B023
+        _prune(problem, marks, pairs, size, partial(search_neighbours, graph))
 
 
 def _search_possible_d_sep(problem: Problem, marks: Marks, orienter: Orienter) -> None:
@@ -67,7 +68,7 @@ def _search_possible_d_sep(problem: Problem, marks: Marks, orienter: Orienter) -
         if size > tester.depth or not len(pairs) or problem.control.stopped:
             return
         findings = _prune(
-            problem, marks, pairs, size, lambda *args: search_possible_d_sep(graph, sure, *args)
+            problem, marks, pairs, size, partial(search_possible_d_sep, graph, sure)
         )
         pairs = pairs[findings.capped & (findings.p <= tester.alpha)]
 
@@ -80,7 +81,7 @@ def _prune(
     search: Callable[[int, Tester, Findings], None],
 ) -> Findings:
     """Test the pairs with sets of one size, and remove the edges of those that are separated."""
-    findings = problem.test_pairs(pairs, size, lambda tester, part: search(size, tester, part))
+    findings = problem.test_pairs(new_findings(pairs, size), partial(search, size))
     problem.ledger.record(findings)
     x, y = pairs[findings.p > problem.options.alpha].T
     marks[x, y] = marks[y, x] = NONE

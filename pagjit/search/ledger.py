@@ -30,9 +30,9 @@ class Ledger:
         self.sets[start], self.sets[start + 1 : self._used] = len(members), members
         return start
 
-    def assign(self, x: int, y: int, start: int, p: float) -> None:
-        """Make a stored set the pair's."""
-        self.index[x, y] = self.index[y, x] = start
+    def assign(self, x: int, y: int, members: Ints, p: float) -> None:
+        """Make a set the pair's."""
+        self.index[x, y] = self.index[y, x] = self.store(members)
         self.p[x, y] = self.p[y, x] = p
 
     def _reserve(self, more: int) -> None:

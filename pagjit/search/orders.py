@@ -21,7 +21,7 @@ from pagjit.search.table import FitTable
 
 Improve = Callable[[Fits, Ordering], None]
 
-_WAVE = 4
+_WAVE = 10
 _SWAPS_PER_LOG = 4  # swaps in one restart, as a multiple of ln p
 _NO_SWAPS = np.zeros((0, 2), np.int64)
 
@@ -78,7 +78,6 @@ def search_orders(problem: Problem, bounds: Bounds, improve: Improve) -> Dag:
     if restarts == 0:
         return best
 
-    control.expect(restarts)
     random = np.random.default_rng([problem.options.seed, 1])
     count = max(1, round(_SWAPS_PER_LOG * math.log(problem.size)))
     locked = limits.locked if bounds.known else NO_LOCKS

@@ -6,7 +6,7 @@ describes the options.
 
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge import Knowledge
-from pagjit.kernels.graphs.closure import orient
+from pagjit.kernels.graphs.closure import ALL_RULES, orient
 from pagjit.kernels.graphs.marks import list_edges
 from pagjit.kernels.graphs.separators import separators_of
 from pagjit.search.confounding import find_confounding
@@ -178,7 +178,7 @@ def _fcit(problem: Problem) -> Outcome:
 def _lv_dumb(problem: Problem) -> Outcome:
     dag = find_dag(problem, problem.options.start)
     separators = separators_of(dag.marks())
-    graph = orient(list_edges(separators.reference), separators)
+    graph = orient(list_edges(separators.reference), separators, ALL_RULES)
     return Outcome(graph, dag, dag.scores.sum(), separators)
 
 

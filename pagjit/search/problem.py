@@ -4,14 +4,11 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from pagjit.arrays import Ints
 from pagjit.data.door import admit
 from pagjit.kernels.models.custom import new_custom
 from pagjit.kernels.models.family import Family
 from pagjit.kernels.models.likelihood import Likelihood, new_likelihood
-from pagjit.kernels.structure.findings import Findings, Tester, new_findings
+from pagjit.kernels.structure.findings import Findings, Tester
 from pagjit.search.bounds import bounds_of
 from pagjit.search.callbacks import wrap_callbacks
 from pagjit.search.control import Control, all_cores
@@ -20,7 +17,7 @@ from pagjit.search.options import Options
 
 # With less data than this, handing work to a thread takes longer than the work.
 _FEW_VARIABLES = 32
-_LEAST_BATCH = 16
+_LEAST_BATCH = 8
 
 
 class Problem:
@@ -42,6 +39,7 @@ class Problem:
         self.stats: dict[str, Any] = dict.fromkeys(("tests", "removals", "reverts", "caps_reached"), 0)
         self._callbacks = wrap_callbacks(options, self.source.columns, self.control.stop)
         self._testers: dict[int, Tester] = {}
+        self._likelihoods: dict[int, Likelihood] = {}
 
     def _count_threads(self) -> int:
         if self.options.score or self.options.test:  # they need not be thread-safe
@@ -60,14 +58,19 @@ class Problem:
         """The tests so far."""
         return Ledger(self.size)
 
-    @cached_property
-    def likelihood(self) -> Likelihood | None:
-        """The score of MAGs, if the model has one and the user's own score has not replaced it."""
-        moments, stop = self.source.moments, self.control.stop
-        if moments is None or self.options.score is not None:
-            return None
-        penalty = float(self.options.penalty)
-        return new_likelihood(moments.correlation, moments.starts, moments.n, penalty, stop)
+    @property
+    def has_likelihood(self) -> bool:
+        """Whether the model can score MAGs, and the user's own score has not replaced it."""
+        return self.source.moments is not None and self.options.score is None
+
+    def likelihood(self, thread: int = 0) -> Likelihood:
+        """This thread's score of MAGs."""
+        if thread not in self._likelihoods:
+            assert self.source.moments is not None
+            correlation, starts, n, _ = self.source.moments
+            penalty, stop = float(self.options.penalty), self.control.stop
+            self._likelihoods[thread] = new_likelihood(correlation, starts, n, penalty, stop)
+        return self._likelihoods[thread]
 
     @property
     def is_oracle(self) -> bool:
@@ -93,14 +96,10 @@ class Problem:
         return self.source.new_family(float(self.options.penalty))
 
     def test_pairs(
-        self, pairs: Ints, largest: int, search: Callable[[Tester, Findings], None]
+        self, findings: Findings, search: Callable[[Tester, Findings], None]
     ) -> Findings:
-        """Run `search` over batches of the pairs, on all threads, for sets up to a size."""
-        findings = new_findings(np.ascontiguousarray(pairs), largest)
-        threads = self.control.threads
-        step = max(_LEAST_BATCH, -(-len(pairs) // (4 * threads if threads > 1 else 2)))
-        batches = [slice(start, start + step) for start in range(0, len(pairs), step)]
-        self.control.expect(len(batches))
+        """Fill in the findings by running `search` over batches of their pairs, on all threads."""
+        batches = self.control.split(len(findings.pairs), _LEAST_BATCH)
         self.control.map(lambda thread, rows: search(self.tester(thread), findings.part(rows)), batches)
         self.stats["tests"] += int(findings.tests.sum())
         return findings

@@ -1,117 +1,124 @@
-"""FCIT's loop: remove the edges that a test separates, one at a time, staying among legal PAGs."""
+"""FCIT's loop: remove the edges that a test separates, staying among legal PAGs."""
 
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from pagjit.arrays import Ints
+from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.models.likelihood import mag_bic
-from pagjit.kernels.structure.candidates import hash_set
+from pagjit.kernels.structure.candidates import pattern
 from pagjit.kernels.structure.dags import Dag
-from pagjit.kernels.structure.findings import Findings
 from pagjit.search.evidence import Pair, Refusal
 from pagjit.search.outcome import Outcome
 from pagjit.search.problem import Problem
 from pagjit.search.targeted import Proposer
 from pagjit.search.walk import Walk
 
+# Refusals of one edge in one pass. With data, further separators hardly ever change the outcome.
+_MOST_REFUSALS = 3
+
 
 def remove_edges(problem: Problem, dag: Dag) -> Outcome:
     """Pass over the edges until a pass removes none.
 
-    A pass tests all edges against one snapshot, on all threads. An independence holds whatever the
-    graph, so the removals are then tried in a fixed order, and a refused one again in later passes.
+    With data, a later pass returns only to the edges near a change: each further test is one more
+    chance of a false independence.
     """
-    control, walk = problem.control, Walk(problem, dag.marks())
+    walk = Walk(problem, dag.marks())
     remover = _Remover(problem, walk)
-    steps = -1
-    while steps < walk.steps and not control.stopped:
-        steps = walk.steps
-        with control.phase("tests"):
-            remover.test_all_edges()
-        with control.phase("removals"):
-            for pair in remover.separated():
-                remover.remove(pair)
-            if steps == walk.steps:
-                remover.remove_together()
-    bic = None if problem.likelihood is None else mag_bic(problem.likelihood, walk.mag)
-    return Outcome(walk.graph, dag, bic, walk.orienter.separators, remover.refusals())
+    edges = problem.bounds.removable(walk.here.mag)
+    while len(edges) and not problem.control.stopped:
+        before = walk.here
+        remover.make_pass(walk.pag(), edges)
+        if walk.here is before and not remover.remove_together():
+            break
+        edges = problem.bounds.removable(walk.here.mag)
+        if not problem.is_oracle:
+            edges = edges[walk.near_changes(before, edges)]
+    bic = mag_bic(problem.likelihood(), walk.here.mag) if problem.has_likelihood else None
+    return Outcome(walk.pag(), dag, bic, walk.orienter.separators, remover.refusals)
 
 
 class _Separator(NamedTuple):
-    start: int  # in the ledger
+    members: Ints
     p: float
 
 
 class _Remover:
-    """Keeps every separator found for an edge that is still there, and tries them."""
-
     def __init__(self, problem: Problem, walk: Walk) -> None:
+        self.refusals: dict[Pair, Refusal] = {}
         self._problem, self._walk = problem, walk
-        self._proposer = Proposer(problem, problem.bounds.removable(walk.graph))
-        self._found: dict[Pair, dict[int, _Separator]] = {}  # by the set's hash
-        self._refused: dict[Pair, tuple[Refusal, int]] = {}  # why, and at which step
+        self._proposer = Proposer(problem, problem.bounds.removable(walk.here.mag))
+        self._separators: dict[Pair, list[_Separator]] = {}  # of the edges that are still there
         self._capped: set[Pair] = set()
         problem.stats["score_refusals"] = 0
 
-    def separated(self) -> list[Pair]:
-        """The edges with a separator, the highest p-value first."""
-        return sorted(self._found, key=lambda pair: (-np.float32(self._first(pair).p), pair))
-
-    def refusals(self) -> dict[Pair, Refusal]:
-        """Why the edges with a separator are still there."""
-        return {pair: refusal for pair, (refusal, _) in self._refused.items()}
-
-    def test_all_edges(self) -> None:
-        """Look for one separator of each edge."""
-        graph = self._walk.graph
-        self._note(self._proposer.find(graph, self._problem.bounds.removable(graph)))
-
-    def remove(self, pair: Pair) -> None:
-        """Try the edge's separators, and then further candidates, until one is accepted."""
-        refusal, step = self._refused.get(pair, (None, 0))
-        if refusal and refusal.reason == "score" and not self._walk.has_changed(*pair, step):
-            return
-        found, tried = self._found[pair], 0
-        while tried < len(found) and not self._problem.control.stopped:
-            self._problem.ledger.assign(*pair, *list(found.values())[tried])
-            if (refusal := self._attempt([pair])) is None:
+    def make_pass(self, pag: Edges, edges: Ints) -> None:
+        """Find each edge's first separator in one snapshot, and try the removals. Where one is
+        refused, go on to the next separator, and at last to those that earlier passes found."""
+        earlier, tried = dict(self._separators), np.zeros((len(edges), 0), np.int64)
+        while len(edges) and not self._problem.control.stopped:
+            with self._problem.control.phase("tests"):
+                found = self._find(pag, edges, tried)
+            for row, (x, y) in enumerate(edges.tolist()):
+                for old in earlier.get((x, y), ()) if row not in found else ():
+                    if pattern(pag, x, y, old.members) not in tried[row]:
+                        found[row] = old
+            proposals = {(int(edges[row, 0]), int(edges[row, 1])): s for row, s in found.items()}
+            with self._problem.control.phase("removals"):
+                self._remove_each(proposals)
+            rows = [row for row, pair in zip(found, proposals, strict=True) if pair in self.refusals]
+            patterns = [pattern(pag, *edges[row], found[row].members) for row in rows]
+            edges, tried = edges[rows], np.column_stack([tried[rows], np.array(patterns, np.int64)])
+            if tried.shape[1] == _MOST_REFUSALS and not self._problem.is_oracle:
                 return
-            self._refused[pair], tried = (refusal, self._walk.steps), tried + 1
-            if tried == len(found):
-                self._note(self._proposer.find(self._walk.graph, np.array([pair]), list(found)))
 
-    def remove_together(self) -> None:
+    def remove_together(self) -> bool:
         """Two spare edges can each be illegal to remove alone. Try all such, then two that meet."""
-        stuck = sorted(pair for pair, why in self.refusals().items() if why.reason == "illegal")
+        stuck = sorted(pair for pair, why in self.refusals.items() if why.reason == "illegal")
         meeting = [[a, b] for a, b in combinations(stuck, 2) if set(a) & set(b) and stuck != [a, b]]
-        for pairs in [stuck, *meeting][: 2 * len(stuck)] if len(stuck) > 1 else []:
-            if self._problem.control.stopped or self._attempt(pairs) is None:
-                return
+        with self._problem.control.phase("removals"):
+            for pairs in [stuck, *meeting][: len(stuck)] if len(stuck) > 1 else []:
+                if self._problem.control.stopped:
+                    break
+                if self._settle(pairs, self._walk.remove(pairs)):
+                    return True
+        return False
 
-    def _first(self, pair: Pair) -> _Separator:
-        return next(iter(self._found[pair].values()))
-
-    def _note(self, findings: Findings) -> None:
-        problem = self._problem
+    def _find(self, pag: Edges, edges: Ints, tried: Ints) -> dict[int, _Separator]:
+        """The next separator of each edge that has one, by row."""
+        problem, findings = self._problem, self._proposer.find(pag, edges, tried)
         problem.ledger.record(findings)
-        self._capped.update((x, y) for x, y in findings.pairs[findings.capped].tolist())
+        self._capped.update((x, y) for x, y in edges[findings.capped].tolist())
         problem.stats["caps_reached"] = len(self._capped)
-        for row in np.flatnonzero(findings.p > problem.options.alpha):
-            (x, y), members = findings.pairs[row].tolist(), findings.members(row)
-            found, key = self._found.setdefault((x, y), {}), hash_set(members)
-            if key not in found:
-                found[key] = _Separator(problem.ledger.store(members), findings.p[row])
-                self._refused.pop((x, y), None)
+        rows = np.flatnonzero(findings.p > problem.options.alpha).tolist()
+        return {row: _Separator(findings.members(row), findings.p[row]) for row in rows}
 
-    def _attempt(self, pairs: list[Pair]) -> Refusal | None:
-        stats, refusal = self._problem.stats, self._walk.remove(pairs)
+    def _remove_each(self, proposals: dict[Pair, _Separator]) -> None:
+        """Most removals are refused, so judge all at once, on all threads. Then make the others in
+        turn, the highest p-value first, judging each again as the graph moves on."""
+        problem, walk = self._problem, self._walk
+        for pair, separator in proposals.items():
+            problem.ledger.assign(*pair, *separator)
+            self._separators[pair] = [*self._separators.get(pair, ()), separator]
+        pairs = sorted(proposals, key=lambda pair: (-np.float32(proposals[pair].p), pair))
+        for pair, refusal in zip(pairs, walk.screen(pairs), strict=True):
+            if not problem.control.stopped:
+                self._settle([pair], refusal or walk.remove([pair]))
+
+    def _settle(self, pairs: list[Pair], refusal: Refusal | None) -> bool:
+        """Keep count of an attempt, and return whether it succeeded."""
+        stats = self._problem.stats
         if refusal is not None:
             stats["reverts"] += 1
             stats["score_refusals"] += refusal.reason == "score"
-            return refusal
+            if len(pairs) == 1:
+                self.refusals[pairs[0]] = refusal
+            return False
         stats["removals"] += len(pairs)
         for pair in pairs:
-            del self._found[pair]
-            self._refused.pop(pair, None)
-        return None
+            del self._separators[pair]
+            self.refusals.pop(pair, None)
+        return True

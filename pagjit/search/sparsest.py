@@ -17,7 +17,6 @@ def search_all_orders(problem: Problem, bounds: Bounds) -> Dag:
     def choose(_thread: int, y: int) -> None:
         FitTable(problem, limits).run(lambda fits: choose_parents(fits, y, scores[y], choices[y]))
 
-    problem.control.expect(size)
     problem.control.map(choose, range(size))
     if problem.control.stopped:
         return bounds.least_dag()

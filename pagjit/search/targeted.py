@@ -7,8 +7,8 @@ from pagjit.kernels.graphs.closure import ALL_RULES, close, orient
 from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.graphs.rules import orient_colliders
 from pagjit.kernels.graphs.separators import UNDECIDED, Separators
-from pagjit.kernels.structure.candidates import Request, find_separators, new_memory
-from pagjit.kernels.structure.findings import Findings
+from pagjit.kernels.structure.candidates import Job, find_separators, new_memory
+from pagjit.kernels.structure.findings import Findings, Tester, new_findings
 from pagjit.search.problem import Problem
 
 # Candidates for one edge in one pass. With data, more tests mean more false independences.
@@ -24,14 +24,13 @@ class Proposer:
         self._memory = new_memory(problem.size, edges)
         self._most = MOST_CANDIDATES_FOR_ORACLE if problem.is_oracle else MOST_CANDIDATES
 
-    def find(self, graph: Edges, pairs: Ints, refused: list[int] | None = None) -> Findings:
-        """For each pair, the first candidate that separates it and whose hash is not refused."""
-        request = Request(np.array(refused or [], np.int64), self._most)
-        return self._problem.test_pairs(
-            pairs,
-            self._problem.size,
-            lambda tester, part: find_separators(tester, graph, self._memory, request, part),
-        )
+    def find(self, graph: Edges, pairs: Ints, refused: Ints | None = None) -> Findings:
+        """For each pair, the first candidate that separates it and whose pattern is not refused."""
+
+        def search(tester: Tester, part: Findings) -> None:
+            find_separators(Job(tester, graph, self._memory, self._most), part)
+
+        return self._problem.test_pairs(new_findings(pairs, self._problem.size, refused), search)
 
 
 class Orienter:

@@ -3,7 +3,7 @@
 from pagjit.kernels.graphs.discriminating import Colliders, discriminating_path, new_colliders
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, Edges, is_edge
 from pagjit.kernels.graphs.rules import orient_colliders, r1, r2, r3, r4, r5, r6, r7, r8, r9, r10
-from pagjit.kernels.graphs.separators import UNDECIDED, Separators, separates
+from pagjit.kernels.graphs.separators import UNDECIDED, Separators, index_of, separates
 from pagjit.kernels.graphs.uncovered import Steps, new_steps
 from pagjit.kernels.jit import entry, inner
 
@@ -36,7 +36,7 @@ def _sweep_discriminated(
         for y in graph.neighbours[v, : graph.degree[v]]:
             if graph.marks[y, v] == CIRCLE:
                 x, last = discriminating_path(graph, v, y, room)
-                if x >= 0 and separators.index[x, y] == UNDECIDED:
+                if x >= 0 and index_of(separators, x, y) == UNDECIDED:
                     return changed, x, y
                 if x >= 0:
                     changed |= r4(graph.marks, last, v, y, separates(separators, v, x, y))
@@ -99,8 +99,9 @@ def close(graph: Edges, separators: Separators, rules: int) -> tuple[int, int]:
             return -1, -1
 
 
-def orient(skeleton: Edges, separators: Separators, rules: int = ALL_RULES) -> Edges:
+@entry
+def orient(skeleton: Edges, separators: Separators, rules: int) -> Edges:
     """The PAG of a skeleton and its separators: circles, R0, then the other rules to closure."""
-    graph = skeleton.with_marks(orient_colliders(skeleton, separators))
+    graph = Edges(orient_colliders(skeleton, separators), skeleton.neighbours, skeleton.degree)
     close(graph, separators, rules)
     return graph

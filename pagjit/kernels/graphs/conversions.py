@@ -4,7 +4,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach, reach_from_each
-from pagjit.kernels.graphs.closure import orient
+from pagjit.kernels.graphs.closure import ALL_RULES, orient
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, set_edge
 from pagjit.kernels.graphs.patterns import extend
 from pagjit.kernels.graphs.separation import (
@@ -43,23 +43,19 @@ def mag_of_dag(dag: Edges, observed: Ints, selection: Ints) -> Marks:
     return _project(dag, observed, visible, ancestors)
 
 
-def pag_of_mag(mag: Edges) -> Edges:
+def pag_of_mag(mag: Edges, rules: int = ALL_RULES) -> Edges:
     """The PAG of the MAG's equivalence class."""
-    return orient(mag, separators_of(mag.marks))
+    return orient(mag, separators_of(mag.marks), rules)
 
 
 @entry
-def _direct_half_circles(graph: Edges) -> None:
-    for a in range(len(graph.marks)):
-        for b in graph.neighbours[a, : graph.degree[a]]:
-            if graph.marks[a, b] == CIRCLE and graph.marks[b, a] != CIRCLE:
-                graph.marks[a, b] = ARROW if graph.marks[b, a] == TAIL else TAIL
-
-
 def mag_of_pag(pag: Edges) -> Edges:
     """Zhang's MAG (2008, Theorem 2): o-> and --o become -->, and o-o edges are directed without
     unshielded colliders. Circles are left where that cannot be done, which no legal PAG allows."""
-    mag = pag.with_marks(pag.marks.copy())
-    _direct_half_circles(mag)
+    mag = Edges(pag.marks.copy(), pag.neighbours, pag.degree)
+    for a in range(len(mag.marks)):
+        for b in mag.neighbours[a, : mag.degree[a]]:
+            if mag.marks[a, b] == CIRCLE and mag.marks[b, a] != CIRCLE:
+                mag.marks[a, b] = ARROW if mag.marks[b, a] == TAIL else TAIL
     extend(mag, CIRCLE)
     return mag

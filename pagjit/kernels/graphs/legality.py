@@ -18,24 +18,24 @@ class Fault(NamedTuple):
     """One of the kinds above, and the nodes where it shows."""
 
     kind: int
-    a: int = -1
-    b: int = -1
+    a: int
+    b: int
 
 
-@entry
-def _mark_fault(graph: Edges) -> tuple[int, int, int]:
+@inner
+def _mark_fault(graph: Edges) -> Fault:
     """Find a circle, or an arrowhead from b at a node a of an undirected edge."""
     for a in range(len(graph.marks)):
         undirected, pointing = False, -1
         for b in graph.neighbours[a, : graph.degree[a]]:
             if graph.marks[b, a] == CIRCLE:
-                return HAS_CIRCLE, a, b
+                return Fault(HAS_CIRCLE, a, np.int64(b))
             undirected |= is_edge(graph.marks, a, b, TAIL, TAIL)
             if graph.marks[b, a] == ARROW:
                 pointing = b
         if undirected and pointing >= 0:
-            return ARROW_AT_UNDIRECTED, a, pointing
-    return LEGAL, -1, -1
+            return Fault(ARROW_AT_UNDIRECTED, a, pointing)
+    return Fault(LEGAL, -1, -1)
 
 
 @inner
@@ -48,7 +48,7 @@ def _spouse_among(graph: Edges, v: int, nodes: Flags) -> int:
 
 
 @entry
-def _bidirected_fault(graph: Edges) -> tuple[int, int, int]:
+def _bidirected_fault(graph: Edges) -> Fault:
     """Find a <-> b with a an ancestor of b, or an inducing path between non-adjacent a and b.
 
     In an ancestral graph such a path is bidirected throughout. It begins with a spouse of a that
@@ -65,7 +65,7 @@ def _bidirected_fault(graph: Edges) -> tuple[int, int, int]:
             spread(graph, TO_PARENTS, ancestors[b], queue, 1)
             a = _spouse_among(graph, b, ancestors[b])
             if a >= 0:
-                return ALMOST_CYCLE, a, b
+                return Fault(ALMOST_CYCLE, a, b)
     room = new_connections(size)
     for i, b in enumerate(wedded[:count]):
         for a in wedded[:i]:
@@ -75,16 +75,17 @@ def _bidirected_fault(graph: Edges) -> tuple[int, int, int]:
                 and _spouse_among(graph, b, ancestors[a]) >= 0
                 and has_inducing_path(graph, a, b, ancestors, room)
             ):
-                return NOT_MAXIMAL, a, b
-    return LEGAL, -1, -1
+                return Fault(NOT_MAXIMAL, a, b)
+    return Fault(LEGAL, -1, -1)
 
 
+@entry
 def mag_fault(graph: Edges) -> Fault:
     """The first reason why the graph is not a maximal ancestral graph."""
     if len(causal_order(graph)) < len(graph.marks):
-        return Fault(CYCLE)
-    fault = Fault(*_mark_fault(graph))
-    return fault if fault.kind else Fault(*_bidirected_fault(graph))
+        return Fault(CYCLE, -1, -1)
+    fault = _mark_fault(graph)
+    return fault if fault.kind else _bidirected_fault(graph)
 
 
 def pag_fault(graph: Edges) -> tuple[Fault, Edges]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Ints, Marks
+from pagjit.arrays import Ints, Marks, Nodes
 from pagjit.kernels.jit import entry, inline
 
 NONE = np.int8(0)
@@ -19,16 +19,12 @@ class Edges(NamedTuple):
     """A graph with its neighbours listed: those of v are `neighbours[v, : degree[v]]`, in order."""
 
     marks: Marks
-    neighbours: Ints
+    neighbours: Nodes
     degree: Ints
 
     def with_marks(self, marks: Marks) -> "Edges":
         """Another orientation of the same skeleton."""
         return Edges(marks, self.neighbours, self.degree)
-
-    def copy(self) -> "Edges":
-        """A graph that shares nothing with this one."""
-        return Edges(self.marks.copy(), self.neighbours.copy(), self.degree.copy())
 
 
 @entry
@@ -42,7 +38,7 @@ def list_edges(marks: Marks) -> Edges:
         for w in range(size):
             count += marks[v, w] != NONE
         widest = max(widest, count)
-    neighbours = np.empty((size, widest), np.int64)
+    neighbours = np.empty((size, widest), np.uint16)
     for v in range(size):
         count = 0
         for w in range(size):
@@ -51,6 +47,12 @@ def list_edges(marks: Marks) -> Edges:
                 count += 1
         degree[v] = count
     return Edges(marks, neighbours, degree)
+
+
+@entry
+def copy_edges(graph: Edges) -> Edges:
+    """A graph that shares nothing with this one."""
+    return Edges(graph.marks.copy(), graph.neighbours.copy(), graph.degree.copy())
 
 
 @entry

@@ -44,7 +44,7 @@ def orient_colliders(skeleton: Edges, separators: Separators) -> Marks:
     return marks
 
 
-@inner
+@inline
 def r1(graph: Edges, b: int, c: int) -> bool:
     """a *-> b o-* c, with a and c not adjacent, gives b --> c."""
     marks = graph.marks
@@ -55,7 +55,7 @@ def r1(graph: Edges, b: int, c: int) -> bool:
     return False
 
 
-@inner
+@inline
 def r2(graph: Edges, c: int, a: int) -> bool:
     """a --> b *-> c or a *-> b --> c, with a *-o c, gives a *-> c."""
     marks = graph.marks
@@ -65,7 +65,7 @@ def r2(graph: Edges, c: int, a: int) -> bool:
     return False
 
 
-@inner
+@inline
 def r3(graph: Edges, b: int, d: int) -> bool:
     """a *-> b <-* c and a *-o d o-* c, with a and c not adjacent and d *-o b, give d *-> b."""
     marks = graph.marks

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pagjit.arrays import Ints, Marks
 from pagjit.kernels.graphs.marks import TAIL
-from pagjit.kernels.jit import inline
+from pagjit.kernels.jit import entry, inline
 
 BY_REFERENCE = 0
 UNDECIDED = -1
@@ -17,7 +17,8 @@ class Separators(NamedTuple):
     """A separating set for each pair that is not adjacent.
 
     Where `index[x, y]` is positive, it points into `sets`, at a length followed by the members.
-    Where it is `BY_REFERENCE`, the pair is separated as in `reference`, a DAG or MAG.
+    Where it is `BY_REFERENCE`, the pair is separated as in `reference`, a DAG or MAG. An empty
+    index means that all pairs are.
     """
 
     reference: Marks
@@ -25,9 +26,16 @@ class Separators(NamedTuple):
     sets: Ints
 
 
+@entry
 def separators_of(reference: Marks) -> Separators:
     """The separators of a DAG or MAG itself."""
-    return Separators(reference, np.zeros(reference.shape, np.int32), np.zeros(1, np.int64))
+    return Separators(reference, np.empty((0, 0), np.int32), np.empty(0, np.int64))
+
+
+@inline
+def index_of(separators: Separators, x: int, y: int) -> int:
+    """The pair's entry in the index."""
+    return int(separators.index[x, y]) if len(separators.index) else BY_REFERENCE
 
 
 @inline
@@ -37,7 +45,7 @@ def separates(separators: Separators, v: int, x: int, y: int) -> bool:
     In a DAG or MAG such a v is in every separating set if it has a tail towards x or y, and else
     in none.
     """
-    at = separators.index[x, y]
+    at = index_of(separators, x, y)
     if at == BY_REFERENCE:
         return bool(separators.reference[x, v] == TAIL or separators.reference[y, v] == TAIL)
     found = False

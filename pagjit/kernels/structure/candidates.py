@@ -40,13 +40,6 @@ def new_memory(size: int, edges: Ints) -> Memory:
     return Memory(row, np.empty(shape, np.int64), np.empty(shape), np.zeros(len(edges), np.int64))
 
 
-class Request(NamedTuple):
-    """What to look for."""
-
-    refused: Ints  # the hashes of sets to pass over
-    most: int  # candidates for one pair
-
-
 class _Room(NamedTuple):
     blocking: Blocking
     undecided: Ints
@@ -58,32 +51,39 @@ class _Room(NamedTuple):
     given: Ints
 
 
-class _Job(NamedTuple):
+class Job(NamedTuple):
+    """What `find_separators` works with."""
+
     tester: Tester
+    graph: Edges
     memory: Memory
-    request: Request
-    findings: Findings
+    most: int  # candidates for one pair
 
 
 @entry
-def hash_set(members: Ints) -> int:
-    """The hash by which a sorted set is remembered."""
-    key = 0
-    for z in members:
-        key = mix(key, z)
+def pattern(graph: Edges, x: int, y: int, given: Ints) -> int:
+    """A hash of the common neighbours in a sorted set. Sets that agree on those make the same
+    unshielded colliders, so once the removal is refused with one, the others need no test."""
+    key = 1
+    for z in given:
+        if graph.marks[x, z] != NONE and graph.marks[y, z] != NONE:
+            key = mix(key, z)
     return key
 
 
 @inner
-def _separates(job: _Job, pair: int, given: Ints) -> bool:
-    """Whether a set separates the pair and is not refused. Test it, unless that is remembered."""
-    tester, memory, request, findings = job
-    x, y, key = findings.pairs[pair, 0], findings.pairs[pair, 1], hash_set(given)
-    unwanted = len(given) > tester.depth
-    for refused in request.refused:
+def _separates(job: Job, findings: Findings, pair: int, given: Ints) -> bool:
+    """Whether a set with a new pattern separates the pair. Test it, unless that is remembered."""
+    tester, memory = job.tester, job.memory
+    x, y = findings.pairs[pair, 0], findings.pairs[pair, 1]
+    key, unwanted = pattern(job.graph, x, y, given), len(given) > tester.depth
+    for refused in findings.refused[pair]:
         unwanted |= refused == key
     if unwanted:
         return False
+    key = 0
+    for z in given:
+        key = mix(key, z)
     row, slot = memory.row[x, y], 0
     used = memory.used[row] if row >= 0 else 0
     while slot < used and memory.keys[row, slot] != key:
@@ -126,10 +126,11 @@ def _without(members: Ints, unwanted: Ints, out: Ints) -> int:
 
 @inline
 def _try_guess(
-    job: _Job, graph: Edges, pair: int, end: int, guessed: int, budget: int, room: _Room
+    job: Job, findings: Findings, pair: int, end: int, guessed: int, budget: int, room: _Room
 ) -> int:
     """Try the candidates for one F, from one end. Return the budget left; -1 once it is over."""
-    marks, x, y = graph.marks, job.findings.pairs[pair, end], job.findings.pairs[pair, 1 - end]
+    graph, marks = job.graph, job.graph.marks
+    x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
     blocked = room.blocked[: _block(graph, x, y, room.avoided[:guessed], room.blocking, room.blocked)]
     common = 0
     for v in blocked:
@@ -140,28 +141,26 @@ def _try_guess(
         room.dropped[i] = i
     while dropped <= common:
         if budget == 0 or job.tester.stop[0]:
-            job.findings.capped[pair] = budget == 0
+            findings.capped[pair] = budget == 0
             return -1
         avoided, may_be_colliders = room.avoided[: guessed + dropped], dropped > 0
         for i in range(dropped):
             avoided[guessed + i] = v = room.common[room.dropped[i]]
             may_be_colliders &= CIRCLE in (marks[x, v], marks[y, v])
-        if _separates(job, pair, room.given[: _without(blocked, avoided[guessed:], room.given)]):
+        if _separates(job, findings, pair, room.given[: _without(blocked, avoided[guessed:], room.given)]):
             return -1
         if may_be_colliders:
             size = _block(graph, x, y, avoided, room.blocking, room.given)
-            if _separates(job, pair, room.given[:size]):
+            if _separates(job, findings, pair, room.given[:size]):
                 return -1
         dropped, budget = next_subset(room.dropped, dropped, common), budget - 1
     return budget
 
 
 @entry
-def find_separators(
-    tester: Tester, graph: Edges, memory: Memory, request: Request, findings: Findings
-) -> None:
+def find_separators(job: Job, findings: Findings) -> None:
     """For each pair, find the first candidate that separates it and has not been refused."""
-    size, job = len(graph.marks), _Job(tester, memory, request, findings)
+    graph, size = job.graph, len(job.graph.marks)
     lists = np.empty((7, size), np.int64)
     room = _Room(new_blocking(graph), lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], lists[6])
     colliders, flags = new_colliders(size), np.zeros(size, np.bool_)
@@ -174,11 +173,11 @@ def find_separators(
             room.undecided[undecided] = v
             undecided += flags[v] and NONE in (graph.marks[x, v], graph.marks[y, v])
             flags[v] = False
-        guessed, budget = 0, request.most
+        guessed, budget = 0, job.most
         while guessed <= undecided and budget >= 0:
             for i in range(guessed):
                 room.avoided[i] = room.undecided[room.guess[i]]
             for end in range(2):
                 if budget >= 0:
-                    budget = _try_guess(job, graph, pair, end, guessed, budget, room)
+                    budget = _try_guess(job, findings, pair, end, guessed, budget, room)
             guessed = next_subset(room.guess, guessed, undecided)

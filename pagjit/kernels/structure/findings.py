@@ -23,6 +23,7 @@ class Findings(NamedTuple):
     """For each pair, the set with the highest p-value. It separates them if that exceeds alpha."""
 
     pairs: Ints
+    refused: Ints  # for FCIT, a row of the patterns to pass over
     p: Floats  # -1 if no set was tried
     sets: NDArray[np.int16]  # the size, then the members
     tests: Ints
@@ -37,13 +38,14 @@ class Findings(NamedTuple):
         return Findings(*(array[rows] for array in self))
 
 
-def new_findings(pairs: Ints, largest: int) -> Findings:
+def new_findings(pairs: Ints, largest: int, refused: Ints | None = None) -> Findings:
     """Room for these pairs, and for sets up to a size."""
     count = len(pairs)
     sets = np.empty((count, largest + 1), np.int16)
     sets[:, 0] = 0
     tests, capped = np.zeros(count, np.int64), np.zeros(count, np.bool_)
-    return Findings(pairs, np.full(count, -1.0), sets, tests, capped)
+    refused = np.zeros((count, 0), np.int64) if refused is None else refused
+    return Findings(np.ascontiguousarray(pairs), refused, np.full(count, -1.0), sets, tests, capped)
 
 
 @inline

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pagjit.arrays import Flags, Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints, Nodes
 from pagjit.kernels.jit import inline, inner
 from pagjit.kernels.models.family import Family, Moves, evaluate, new_moves
 from pagjit.kernels.sets import mix
@@ -41,7 +41,7 @@ class Fits(NamedTuple):
     slots: NDArray[np.int32]
     heads: NDArray[np.int32]
     scores: Floats
-    members: NDArray[np.int16]
+    members: Nodes
     strengths: NDArray[np.float32]  # of the wants, beside `members`
     state: Ints
     parents: Ints  # scratch: the set being looked up
@@ -62,7 +62,7 @@ def new_fits(model: Family, limits: Limits, stop: Flags, capacity: int) -> Fits:
         slots=np.zeros(2 * capacity, np.int32),
         heads=heads,
         scores=scores,
-        members=np.empty(room, np.int16),
+        members=np.empty(room, np.uint16),
         strengths=np.empty(room, np.float32),
         state=np.array([1, 0, 0], np.int64),
         parents=np.empty(size, np.int64),
@@ -86,7 +86,7 @@ def count_parents(fits: Fits, fit: int) -> int:
     return int(fits.heads[fit, WANTS] - fits.heads[fit, START])
 
 
-@inner
+@inline
 def _record(fits: Fits, y: int, parents: Ints) -> int:
     """Evaluate a fit, and append its record."""
     fit, end = fits.state[COUNT], fits.state[USED]
@@ -119,7 +119,7 @@ def _record(fits: Fits, y: int, parents: Ints) -> int:
     return int(fit)
 
 
-@inner
+@inline
 def look_up(fits: Fits, y: int, count: int) -> int:
     """The fit of y with the sorted parents `fits.parents[:count]`, evaluated if it is new."""
     parents = fits.parents[:count]
@@ -142,27 +142,28 @@ def look_up(fits: Fits, y: int, count: int) -> int:
 
 
 @inline
-def _toggle(fits: Fits, y: int, fit: int, x: int) -> int:
-    """The fit with x added to the parents, or taken from them if it is there."""
+def _toggle(fits: Fits, fit: int, x: int) -> int:
+    """List the fit's parents with x added, or taken out if it is there; return how many."""
     count, pending = 0, True
-    for parent in fits.members[fits.heads[fit, START] : fits.heads[fit, WANTS]]:
-        if pending and x < parent:
-            fits.parents[count] = x
-            count += 1
+    for i in range(fits.heads[fit, START], fits.heads[fit, WANTS]):
+        parent = fits.members[i]
+        fits.parents[count] = x
+        count += pending & (x < parent)
         pending &= x > parent
         fits.parents[count] = parent
         count += parent != x
     fits.parents[count] = x
-    return look_up(fits, y, count + pending)
+    return count + pending
 
 
 @inline
 def _best_want(fits: Fits, fit: int, rank: Ints, before: int) -> int:
     """The strongest want with a rank below `before`, or -1."""
-    best, strongest = -1, -1.0
+    best, strongest = -1, 0.0
     for i in range(fits.heads[fit, WANTS], fits.heads[fit, END]):
-        if rank[fits.members[i]] < before and fits.strengths[i] > strongest:
-            best, strongest = fits.members[i], fits.strengths[i]
+        strength = fits.strengths[i] * (rank[fits.members[i]] < before)  # no branch to mispredict
+        if strength > strongest:
+            best, strongest = fits.members[i], strength
     return best
 
 
@@ -173,21 +174,21 @@ def grow_shrink(fits: Fits, y: int, fit: int, rank: Ints) -> int:
     Add the best want while there is one, then drop while that helps. Another round follows only
     one that lowered the score, so rounding errors cannot make this go on for ever.
     """
-    count = 0
-    for parent in fits.members[fits.heads[fit, START] : fits.heads[fit, WANTS]]:
-        fits.parents[count] = parent
-        count += rank[parent] < rank[y]
-    if count < count_parents(fits, fit):
-        fit = look_up(fits, y, count)
+    count, before = 0, rank[y]
+    for i in range(fits.heads[fit, START], fits.heads[fit, WANTS]):
+        fits.parents[count] = fits.members[i]
+        count += rank[fits.members[i]] < before
+    listed, growing, last_round = count < count_parents(fits, fit), True, np.inf
     while True:
-        score, growing, shrunk = fits.scores[fit], True, False
-        while True:
-            x = _best_want(fits, fit, rank, rank[y]) if growing else -1
-            if x < 0:
-                x, growing = fits.heads[fit, DROP], False
-                if x < 0:
-                    break
-                shrunk = True
-            fit = _toggle(fits, y, fit, x)
-        if not (shrunk and fits.scores[fit] < score):
+        if listed:
+            fit = look_up(fits, y, count)
+        x = _best_want(fits, fit, rank, before) if growing else -1
+        if x < 0 and fits.heads[fit, DROP] >= 0:
+            x, growing = fits.heads[fit, DROP], False
+        listed = x >= 0
+        if listed:
+            count = _toggle(fits, fit, x)
+        elif growing or not fits.scores[fit] < last_round:
             return fit
+        else:
+            growing, last_round = True, fits.scores[fit]
