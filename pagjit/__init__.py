@@ -14,14 +14,52 @@ from pagjit.graph.separation import block_paths, m_separated
 from pagjit.search.cpdag_searches import boss, fges, grasp, sp
 from pagjit.search.pag_searches import boss_fci, fci, fcit, gfci, grasp_fci, lv_dumb
 from pagjit.search.result import Result, read_result
+from pagjit.study.comparison import compare
 from pagjit.study.metrics import evaluate
+from pagjit.study.resampling import Bootstrap, bootstrap
 from pagjit.study.simulation import Simulation, simulate
+from pagjit.study.summary import plot_comparison, summarize
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "Covariance", "DataWarning", "Graph", "InputError", "Knowledge", "Oracle", "Result", "Simulation",
-    "block_paths", "boss", "boss_fci", "check_mag", "check_pag", "dag_to_cpdag", "dag_to_mag", "dag_to_pag",
-    "evaluate", "fci", "fcit", "fges", "gfci", "grasp", "grasp_fci", "lv_dumb", "m_separated", "mag_to_pag",
-    "pag_to_mag", "read_covariance", "read_graph", "read_knowledge", "read_result", "read_table", "simulate", "sp",
+    "Bootstrap",
+    "Covariance",
+    "DataWarning",
+    "Graph",
+    "InputError",
+    "Knowledge",
+    "Oracle",
+    "Result",
+    "Simulation",
+    "block_paths",
+    "bootstrap",
+    "boss",
+    "boss_fci",
+    "check_mag",
+    "check_pag",
+    "compare",
+    "dag_to_cpdag",
+    "dag_to_mag",
+    "dag_to_pag",
+    "evaluate",
+    "fci",
+    "fcit",
+    "fges",
+    "gfci",
+    "grasp",
+    "grasp_fci",
+    "lv_dumb",
+    "m_separated",
+    "mag_to_pag",
+    "pag_to_mag",
+    "plot_comparison",
+    "read_covariance",
+    "read_graph",
+    "read_knowledge",
+    "read_result",
+    "read_table",
+    "simulate",
+    "sp",
+    "summarize",
 ]

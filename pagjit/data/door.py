@@ -138,7 +138,9 @@ def _from_categories(table: Table, seed: int) -> Source:
     order = _shuffle(_category_keys(codes), table.active_names, seed)
     levels = sort_levels(codes[order])
     columns, n = np.array(table.active)[order], float(len(table.values))
-    return Source("discrete", table.names, columns, n, lambda cost: new_discrete(levels, cost), len(order))
+    return Source(
+        "discrete", table.names, columns, n, lambda cost: new_discrete(levels, cost), len(order)
+    )
 
 
 def _category_keys(codes: NDArray[np.int32]) -> Floats:
@@ -150,5 +152,7 @@ def _category_keys(codes: NDArray[np.int32]) -> Floats:
     for column in codes:
         commonness += np.log(np.bincount(column))[column]
     commonness -= commonness.mean()
-    explained = [np.bincount(c, commonness) ** 2 / np.bincount(c) + np.bincount(c) ** 0.5 for c in codes]
+    explained = [
+        np.bincount(c, commonness) ** 2 / np.bincount(c) + np.bincount(c) ** 0.5 for c in codes
+    ]
     return np.array([each.sum() for each in explained])

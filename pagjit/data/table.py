@@ -56,6 +56,15 @@ def as_table(data: object, discrete: object = (), missing: str = "drop") -> Tabl
     return Table(names, tuple(active), values, levels)
 
 
+def take_rows(table: Table, rows: Ints) -> Table:
+    """A table of some of the rows. A column that no longer varies stops taking part."""
+    values = table.values[rows]
+    varies = ~_is_constant(np.fmin.reduce(values), np.fmax.reduce(values))
+    varies &= (~np.isnan(values)).sum(axis=0) >= MIN_ROWS
+    values, levels = _recode(values[:, varies], np.flatnonzero(table.levels[varies]).tolist())
+    return Table(table.names, tuple(np.array(table.active)[varies].tolist()), values, levels)
+
+
 def _warn_if_covariance(values: Floats) -> None:
     square = values.shape[0] == values.shape[1]
     if square and (values.diagonal() > 0).all() and np.allclose(values, values.T, atol=0):

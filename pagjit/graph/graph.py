@@ -155,9 +155,10 @@ class Graph:
         return f"<Graph: {nodes} node{'s' * (nodes != 1)}, {edges} edge{'s' * (edges != 1)}>"
 
     def _repr_svg_(self) -> str | None:
-        if why_not_shown(len(self.names), count_edges(self.marks)):
-            return None
-        return self.draw()._repr_svg_()
+        return self.draw()._repr_svg_() if self._can_be_shown() else None
+
+    def _can_be_shown(self) -> bool:
+        return not why_not_shown(len(self.names), count_edges(self.marks))
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(text_instead(repr(self), len(self.names), list_edges(self.marks, self.names)))

@@ -70,7 +70,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 def _widen(kind: Any) -> Any:
     """Numba would compile a callee again for each constant, and each width of integer."""
-    kind = types.unliteral(kind)
+    kind = types.misc.unliteral(kind)
     return types.int64 if isinstance(kind, types.Integer) and kind != types.int8 else kind
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
-from pagjit.data.door import Source
 from pagjit.errors import InputError
 from pagjit.graph.knowledge import Knowledge, constraints
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges
@@ -60,22 +59,24 @@ class Bounds:
         return order
 
 
-def bounds_of(knowledge: Knowledge | None, source: Source) -> Bounds:
-    """Lay the knowledge out over the source's variables."""
-    size, most_parents = len(source.columns), source.most_parents
+def bounds_of(
+    knowledge: Knowledge | None, names: tuple[str, ...], columns: Ints, most_parents: int
+) -> Bounds:
+    """Lay the knowledge out over the variables, which are these columns of the named ones."""
+    size = len(columns)
     if knowledge is None:
         nothing = np.zeros((size, size), np.bool_)
         return Bounds(~np.eye(size, dtype=np.bool_), nothing, nothing, most_parents, known=False)
-    forbidden, required, tier = constraints(knowledge, source.names)
-    takes_part = np.zeros(len(source.names), np.bool_)
-    takes_part[source.columns] = True
+    forbidden, required, tier = constraints(knowledge, names)
+    takes_part = np.zeros(len(names), np.bool_)
+    takes_part[columns] = True
     for cause, effect in np.argwhere(required & ~np.outer(takes_part, takes_part)):
-        a, b = source.names[cause], source.names[effect]
+        a, b = names[cause], names[effect]
         raise InputError(
             f"The knowledge requires {a!r} --> {b!r}, but {b if takes_part[cause] else a!r} "
             "cannot take part in the search. Remove that requirement."
         )
-    columns, tier = source.columns, tier[source.columns]
+    tier = tier[columns]
     allowed = np.ascontiguousarray(~forbidden[columns][:, columns].T)
     required = np.ascontiguousarray(required[columns][:, columns].T)
     np.fill_diagonal(allowed, False)

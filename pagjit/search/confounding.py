@@ -34,7 +34,9 @@ def find_confounding(problem: Problem, outcome: Outcome) -> Outcome:
             pairs = problem.bounds.removable(mag)
             edges = np.concatenate([pairs, pairs[:, ::-1]])
             causes, effects = edges.T
-            edges = edges[(mag.marks[causes, effects] == ARROW) & (mag.marks[effects, causes] == TAIL)]
+            edges = edges[
+                (mag.marks[causes, effects] == ARROW) & (mag.marks[effects, causes] == TAIL)
+            ]
             # Both graphs have as many parameters, so BIC alone would follow any noise.
             margins = math.log(likelihood.n) / 2 * widths[edges].prod(axis=1)
             surplus = (_gains(problem, mag, edges) - margins).astype(np.float32)

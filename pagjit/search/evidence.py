@@ -124,7 +124,9 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
         edge = f"{' o<-'[self.graph.marks[b, a]]}-{' o>-'[self.graph.marks[a, b]]}"
         story = f"{first} {edge} {second}. {self._why_present(x, y)}"
         if (gain := self.confounded.get((x, y))) is not None:
-            story += f" A hidden common cause fits better than a direct effect, by {gain:.3g} in BIC."
+            story += (
+                f" A hidden common cause fits better than a direct effect, by {gain:.3g} in BIC."
+            )
         return story
 
     def _why_absent(self, x: int, y: int) -> str:

@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 
 from pagjit.arrays import Ints, Marks
-from pagjit.kernels.graphs.marks import CIRCLE, NONE, UNTESTED, Edges, list_edges
+from pagjit.kernels.graphs.marks import CIRCLE, NONE, UNTESTED, list_edges
 from pagjit.kernels.graphs.rules import orient_colliders
 from pagjit.kernels.structure.dags import Dag
 from pagjit.kernels.structure.findings import Findings, Tester, new_findings
@@ -67,9 +67,7 @@ def _search_possible_d_sep(problem: Problem, marks: Marks, orienter: Orienter) -
     for size in count(1):
         if size > tester.depth or not len(pairs) or problem.control.stopped:
             return
-        findings = _prune(
-            problem, marks, pairs, size, partial(search_possible_d_sep, graph, sure)
-        )
+        findings = _prune(problem, marks, pairs, size, partial(search_possible_d_sep, graph, sure))
         pairs = pairs[findings.capped & (findings.p <= tester.alpha)]
 
 

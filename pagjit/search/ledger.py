@@ -8,10 +8,10 @@ from pagjit.kernels.structure.findings import Findings, Records, merge
 
 
 class Ledger:
-    """All matrices are symmetric. `index` points into `sets`, as in `Separators`."""
+    """All matrices are symmetric. `start` points into `sets`, as in `Separators`."""
 
     def __init__(self, size: int) -> None:
-        self.index = np.zeros((size, size), np.int32)
+        self.start = np.zeros((size, size), np.int32)
         self.p = np.zeros((size, size))
         self.tests = np.zeros((size, size), np.int64)
         self.sets = np.zeros(1024, np.int64)
@@ -20,7 +20,7 @@ class Ledger:
     def record(self, findings: Findings) -> None:
         """Count the tests, and keep each set that comes closer than the pair's last one."""
         self._reserve(int(findings.sets[:, 0].sum()) + len(findings.sets))
-        records = Records(self.index, self.p, self.tests)
+        records = Records(self.start, self.p, self.tests)
         self._used = merge(findings, records, self.sets, self._used)
 
     def store(self, members: Ints) -> int:
@@ -32,7 +32,7 @@ class Ledger:
 
     def assign(self, x: int, y: int, members: Ints, p: float) -> None:
         """Make a set the pair's."""
-        self.index[x, y] = self.index[y, x] = self.store(members)
+        self.start[x, y] = self.start[y, x] = self.store(members)
         self.p[x, y] = self.p[y, x] = p
 
     def _reserve(self, more: int) -> None:
@@ -41,4 +41,4 @@ class Ledger:
 
     def separators(self, reference: Marks) -> Separators:
         """The tested sets, and for every other pair that of a DAG."""
-        return Separators(reference, self.index, self.sets)
+        return Separators(reference, self.start, self.sets)

@@ -111,7 +111,9 @@ def _adopt(best: Dag, base: Dag, rival: Dag, locked: Flags) -> Dag:
 
 def _with_parents(dag: Dag, other: Dag, group: Ints) -> Dag:
     """A copy of `dag` in which the group has the parents that it has in `other`."""
-    parents = np.zeros((len(dag.order), max(dag.parents.shape[1], other.parents.shape[1])), np.int64)
+    parents = np.zeros(
+        (len(dag.order), max(dag.parents.shape[1], other.parents.shape[1])), np.int64
+    )
     parents[:, : dag.parents.shape[1]] = dag.parents
     parents[group, : other.parents.shape[1]] = other.parents[group]
     counts, scores = dag.counts.copy(), dag.scores.copy()

@@ -34,9 +34,14 @@ class Problem:
             options.seed,
         )
         self.size = len(self.source.columns)
-        self.bounds = bounds_of(options.knowledge, self.source)
+        source = self.source
+        self.bounds = bounds_of(
+            options.knowledge, source.names, source.columns, source.most_parents
+        )
         self.control = Control(self._count_threads())
-        self.stats: dict[str, Any] = dict.fromkeys(("tests", "removals", "reverts", "caps_reached"), 0)
+        self.stats: dict[str, Any] = dict.fromkeys(
+            ("tests", "removals", "reverts", "caps_reached"), 0
+        )
         self._callbacks = wrap_callbacks(options, self.source.columns, self.control.stop)
         self._testers: dict[int, Tester] = {}
         self._likelihoods: dict[int, Likelihood] = {}
@@ -100,6 +105,8 @@ class Problem:
     ) -> Findings:
         """Fill in the findings by running `search` over batches of their pairs, on all threads."""
         batches = self.control.split(len(findings.pairs), _LEAST_BATCH)
-        self.control.map(lambda thread, rows: search(self.tester(thread), findings.part(rows)), batches)
+        self.control.map(
+            lambda thread, rows: search(self.tester(thread), findings.part(rows)), batches
+        )
         self.stats["tests"] += int(findings.tests.sum())
         return findings

@@ -69,8 +69,10 @@ class _Remover:
             proposals = {(int(edges[row, 0]), int(edges[row, 1])): s for row, s in found.items()}
             with self._problem.control.phase("removals"):
                 self._remove_each(proposals)
-            rows = [row for row, pair in zip(found, proposals, strict=True) if pair in self.refusals]
-            patterns = [pattern(pag, *edges[row], found[row].members) for row in rows]
+            rows = [
+                row for row, pair in zip(found, proposals, strict=True) if pair in self.refusals
+            ]
+            patterns = [pattern(pag, edges[r, 0], edges[r, 1], found[r].members) for r in rows]
             edges, tried = edges[rows], np.column_stack([tried[rows], np.array(patterns, np.int64)])
             if tried.shape[1] == _MOST_REFUSALS and not self._problem.is_oracle:
                 return

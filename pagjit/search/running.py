@@ -28,7 +28,9 @@ def run(
 ) -> Result:
     """Run a driver with a public function's arguments, and with options that it fixes."""
     began, cpu_began = clock(), time.process_time()
-    given = {name: list(v) if isinstance(v, Iterator) else v for name, v in arguments.items()}
+    given: dict[str, Any] = {
+        name: list(v) if isinstance(v, Iterator) else v for name, v in arguments.items()
+    }
     data = given.pop("data")
     options = Options(**given, **fixed)
     problem = Problem(data, options)
@@ -64,16 +66,17 @@ def _judge_and_impose(problem: Problem, outcome: Outcome) -> list[str]:
     if outcome.separators is None:
         return []
     reason, marks = None, outcome.graph.marks
+    untested = marks == UNTESTED
+    marks[untested] = NONE
     if outcome.maybe_illegal:
         reason = check_pag(Graph(marks, problem.names)).reason
     problem.stats.update(legal=reason is None, illegal_reason=reason)
     if not problem.bounds.known:
         return []
     conflicts = impose(problem.bounds, marks, problem.names)
-    if outcome.dag is None:
-        marks[problem.bounds.excluded & ~np.eye(problem.size, dtype=np.bool_)] = UNTESTED
+    marks[untested] = UNTESTED
     close(outcome.graph, outcome.separators, ALL_RULES)
-    marks[marks == UNTESTED] = NONE
+    marks[untested] = NONE
     return conflicts
 
 
@@ -124,8 +127,8 @@ def _tested(problem: Problem) -> Tested:
         nothing = np.zeros(0, np.int64)
         return Tested(nothing.reshape(0, 2), nothing, np.zeros(0), nothing, nothing)
     ledger, columns = problem.ledger, problem.source.columns
-    x, y = np.nonzero((ledger.index > 0) & (columns[:, None] < columns))
-    starts = ledger.index[x, y].astype(np.int64)
+    x, y = np.nonzero((ledger.start > 0) & (columns[:, None] < columns))
+    starts = ledger.start[x, y].astype(np.int64)
     lengths = ledger.sets[starts] + 1
     packed = lengths.cumsum() - lengths
     sets = ledger.sets[np.arange(lengths.sum()) + np.repeat(starts - packed, lengths)]

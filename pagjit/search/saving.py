@@ -63,7 +63,9 @@ def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:
             }
             for row, pair in enumerate(tested.pairs.tolist())
         ],
-        "refused": [{"pair": named(pair), **why._asdict()} for pair, why in evidence.refusals.items()],
+        "refused": [
+            {"pair": named(pair), **why._asdict()} for pair, why in evidence.refusals.items()
+        ],
         "confounded": [{"pair": named(p), "gain": gain} for p, gain in evidence.confounded.items()],
         "mag": None if evidence.mag is None else graph_to_dict(evidence.mag),
         "excluded": [named(pair) for pair in evidence.excluded],
@@ -78,7 +80,9 @@ def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
         return [graph.index(name) for name in names]
 
     def pairs(listed: list[list[str]]) -> Ints:
-        return np.array([sorted(numbered(pair)) for pair in listed], np.int64).reshape(len(listed), 2)
+        return np.array([sorted(numbered(pair)) for pair in listed], np.int64).reshape(
+            len(listed), 2
+        )
 
     def companion(key: str) -> Graph | None:
         other = None if saved[key] is None else graph_from_dict(saved[key])
@@ -97,7 +101,9 @@ def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
         np.array([int(row["tests"]) for row in rows], np.int64),
         np.array([float(row["p"]) for row in rows]),
         lengths.cumsum() - lengths,
-        np.array([v for row in rows for v in (len(row["given"]), *numbered(row["given"]))], np.int64),
+        np.array(
+            [v for row in rows for v in (len(row["given"]), *numbered(row["given"]))], np.int64
+        ),
     )
     refusals = {
         pair: Refusal(row["reason"], None if row["loss"] is None else float(row["loss"]))

@@ -19,7 +19,9 @@ class FitTable:
         self._capacity = min(_MOST_FITS, 1 << (_FITS_PER_VARIABLE * problem.size).bit_length())
         self.fits = new_fits(problem.new_score(), limits, problem.control.stop, self._capacity)
 
-    def run(self, work: Callable[[Fits], None], resume: Callable[[Fits, Fits], None] | None = None) -> None:
+    def run(
+        self, work: Callable[[Fits], None], resume: Callable[[Fits, Fits], None] | None = None
+    ) -> None:
         """Do the work, and each time that it fills the table, go on with a new one.
 
         `resume(old, new)` carries over whatever refers to fits by number. Work that fills several

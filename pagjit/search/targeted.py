@@ -56,13 +56,13 @@ class Orienter:
         if self._problem.options.r4 == "stored":
             return orient(skeleton, self.separators, rules)
         graph = skeleton.with_marks(orient_colliders(skeleton, self.separators))
-        index = np.full(graph.marks.shape, UNDECIDED, np.int32)
+        start = np.full(graph.marks.shape, UNDECIDED, np.int32)
         while True:
-            x, y = close(graph, self.separators._replace(index=index), rules)
+            x, y = close(graph, self.separators._replace(start=start), rules)
             if x < 0:
                 return graph
-            stored = self._problem.ledger.index[x, y]
-            index[x, y] = index[y, x] = self._retest(graph, min(x, y), max(x, y)) or stored
+            stored = self._problem.ledger.start[x, y]
+            start[x, y] = start[y, x] = self._retest(graph, min(x, y), max(x, y)) or stored
 
     def _retest(self, graph: Edges, x: int, y: int) -> int:
         if (x, y) not in self._retested:

@@ -10,7 +10,15 @@ from pagjit.arrays import Flags, Ints, Marks
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from pagjit.kernels.graphs.marks import NONE, Edges, list_edges
 from pagjit.kernels.models.likelihood import Likelihood, mag_bic
-from pagjit.kernels.structure.steps import ACCEPTED, ILLEGAL, OUTLINE, Step, judge, judge_each, without
+from pagjit.kernels.structure.steps import (
+    ACCEPTED,
+    ILLEGAL,
+    OUTLINE,
+    Step,
+    judge,
+    judge_each,
+    without,
+)
 from pagjit.search.evidence import Pair, Refusal
 from pagjit.search.problem import Problem
 from pagjit.search.targeted import Orienter

@@ -13,11 +13,13 @@ from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
 from pagjit.search.result import Result
 from pagjit.study.simulation import Simulation
 
+COUNTS = "wrong_marks", "bidirected_right", "bidirected_claimed", "tests"
+
 
 def evaluate(graph: Graph | Result, simulation: Simulation) -> dict[str, float]:
     """Measure a graph against a simulation's true PAG and DAG. docs/study.md defines each figure.
 
-    A ratio with nothing to count is NaN. So are `tests` and `cpu_seconds`, unless a result is given.
+    A ratio with nothing to count is NaN. So are `tests` and `cpu_seconds`, unless given a result.
     """
     stats = graph.stats if isinstance(graph, Result) else {}
     estimate = graph.graph if isinstance(graph, Result) else graph

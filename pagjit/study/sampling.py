@@ -48,10 +48,10 @@ def _numeric(
 
 
 def _bend(random: np.random.Generator, parent: Floats) -> Floats:
-    """A bounded curve of the standardised parent: rising, U-shaped or waving; of variance near 4."""
+    """A bounded curve of the standardised parent: rising, U-shaped or waving."""
     z = (parent - parent.mean()) / (parent.std() or 1)
     curves = 3 * np.tanh(1.5 * z), 6 * (1 - np.exp(-(z**2))), 3 * np.sin(1.5 * z)
-    return curves[random.integers(len(curves))]
+    return np.asarray(curves[random.integers(len(curves))])
 
 
 def _categorical(

@@ -63,8 +63,8 @@ def simulate(
     """
     import pandas as pd
 
-    edges = _check_design(measured, degree, latents, n, seed, selection)
-    check_choice("kind", kind, KINDS)
+    edges = check_design(measured, degree, latents, n, selection, kind)
+    check_whole("seed", seed, 0)
     random = np.random.default_rng(seed)
     weights, hidden = _draw_model(random, measured + latents, edges, latents)
     shown = random.permutation(np.setdiff1d(np.arange(len(weights)), hidden))
@@ -82,14 +82,15 @@ def simulate(
     return Simulation(data, dag, latent, selected)
 
 
-def _check_design(
-    measured: int, degree: float, latents: int, n: int, seed: int, selection: int
+def check_design(
+    measured: int, degree: float, latents: int, n: int, selection: int, kind: str
 ) -> int:
-    """Return the number of edges."""
+    """Refuse an impossible design, and return the number of edges of a possible one."""
+    check_choice("kind", kind, KINDS)
     check_whole("measured", measured, 2)
     check_whole("n", n, 1)
-    for name, value in (("latents", latents), ("selection", selection), ("seed", seed)):
-        check_whole(name, value, 0)
+    check_whole("latents", latents, 0)
+    check_whole("selection", selection, 0)
     check_width(measured + latents + selection)
     most = math.comb(measured + latents, 2) * 2 / measured
     if not isinstance(degree, Real) or not 0 <= float(degree) <= most:

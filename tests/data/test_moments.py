@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from numpy.polynomial.legendre import legvander
 
-from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.collinearity import warn_of_collinearity
+from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.moments import embed
 from pagjit.data.table import as_table
 from pagjit.errors import DataWarning, InputError

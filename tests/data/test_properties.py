@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.collinearity import warn_of_collinearity
+from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.moments import embed
 from pagjit.data.reading import read_data
 from pagjit.data.table import as_table

@@ -60,7 +60,9 @@ def reach(graph: Edges, steps: int, sources: Ints) -> Flags:
 
 def relatives(marks: Marks, sources: Flags, upward: bool, possible: bool) -> Flags:
     """Flag the sources with their definite or possible ancestors (upward) or descendants."""
-    up, down = (TO_POSSIBLE_PARENTS, TO_POSSIBLE_CHILDREN) if possible else (TO_PARENTS, TO_CHILDREN)
+    up, down = (
+        (TO_POSSIBLE_PARENTS, TO_POSSIBLE_CHILDREN) if possible else (TO_PARENTS, TO_CHILDREN)
+    )
     return reach(list_edges(marks), up if upward else down, np.flatnonzero(sources))
 
 

@@ -73,7 +73,7 @@ def _walk(graph: Edges, x: int, y: int, state: Blocking) -> None:
         if state.scope[v] and v != y:
             add_step(walked, x, v)
     done = 0
-    while done < walked.count[0]:
+    while done < walked.length[0]:
         u, v = walked.pairs[done, 0], walked.pairs[done, 1]
         done += 1
         at_arrow = marks[u, v] == ARROW
@@ -100,7 +100,7 @@ def _block_arrivals(graph: Edges, y: int, state: Blocking) -> int:
         if walked[v, y]:
             add_step(traced, v, y)
     done = added = 0
-    while done < traced.count[0]:
+    while done < traced.length[0]:
         v, w = traced.pairs[done, 0], traced.pairs[done, 1]
         done += 1
         for u in graph.neighbours[v, : graph.degree[v]]:

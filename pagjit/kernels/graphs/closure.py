@@ -3,7 +3,7 @@
 from pagjit.kernels.graphs.discriminating import Colliders, discriminating_path, new_colliders
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, Edges, is_edge
 from pagjit.kernels.graphs.rules import orient_colliders, r1, r2, r3, r4, r5, r6, r7, r8, r9, r10
-from pagjit.kernels.graphs.separators import UNDECIDED, Separators, index_of, separates
+from pagjit.kernels.graphs.separators import UNDECIDED, Separators, separates, start_of
 from pagjit.kernels.graphs.uncovered import Steps, new_steps
 from pagjit.kernels.jit import entry, inner
 
@@ -36,7 +36,7 @@ def _sweep_discriminated(
         for y in graph.neighbours[v, : graph.degree[v]]:
             if graph.marks[y, v] == CIRCLE:
                 x, last = discriminating_path(graph, v, y, room)
-                if x >= 0 and index_of(separators, x, y) == UNDECIDED:
+                if x >= 0 and start_of(separators, x, y) == UNDECIDED:
                     return changed, x, y
                 if x >= 0:
                     changed |= r4(graph.marks, last, v, y, separates(separators, v, x, y))

@@ -26,13 +26,15 @@ class Fault(NamedTuple):
 def _mark_fault(graph: Edges) -> Fault:
     """Find a circle, or an arrowhead from b at a node a of an undirected edge."""
     for a in range(len(graph.marks)):
-        undirected, pointing = False, -1
+        undirected, pointing, circled = False, -1, -1
         for b in graph.neighbours[a, : graph.degree[a]]:
-            if graph.marks[b, a] == CIRCLE:
-                return Fault(HAS_CIRCLE, a, np.int64(b))
             undirected |= is_edge(graph.marks, a, b, TAIL, TAIL)
             if graph.marks[b, a] == ARROW:
                 pointing = b
+            elif graph.marks[b, a] == CIRCLE:
+                circled = b
+        if circled >= 0:
+            return Fault(HAS_CIRCLE, a, circled)
         if undirected and pointing >= 0:
             return Fault(ARROW_AT_UNDIRECTED, a, pointing)
     return Fault(LEGAL, -1, -1)

@@ -32,9 +32,8 @@ def _settle(marks: Marks, a: int, b: int, mark: np.int8) -> bool:
 @entry
 def orient_colliders(skeleton: Edges, separators: Separators) -> Marks:
     """Circles everywhere, then R0: a *-> b <-* c if b is not in the set that separates a and c."""
-    size = len(skeleton.marks)
-    marks = np.zeros((size, size), np.int8)
-    for b in range(size):
+    marks = skeleton.marks.copy()
+    for b in range(len(marks)):
         around = skeleton.neighbours[b, : skeleton.degree[b]]
         for i, a in enumerate(around):
             marks[a, b] = CIRCLE

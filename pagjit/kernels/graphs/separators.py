@@ -16,13 +16,13 @@ UNDECIDED = -1
 class Separators(NamedTuple):
     """A separating set for each pair that is not adjacent.
 
-    Where `index[x, y]` is positive, it points into `sets`, at a length followed by the members.
+    Where `start[x, y]` is positive, it points into `sets`, at a length followed by the members.
     Where it is `BY_REFERENCE`, the pair is separated as in `reference`, a DAG or MAG. An empty
-    index means that all pairs are.
+    `start` means that all pairs are.
     """
 
     reference: Marks
-    index: NDArray[np.int32]
+    start: NDArray[np.int32]
     sets: Ints
 
 
@@ -33,9 +33,9 @@ def separators_of(reference: Marks) -> Separators:
 
 
 @inline
-def index_of(separators: Separators, x: int, y: int) -> int:
-    """The pair's entry in the index."""
-    return int(separators.index[x, y]) if len(separators.index) else BY_REFERENCE
+def start_of(separators: Separators, x: int, y: int) -> int:
+    """The pair's entry in `start`."""
+    return int(separators.start[x, y]) if len(separators.start) else BY_REFERENCE
 
 
 @inline
@@ -45,7 +45,7 @@ def separates(separators: Separators, v: int, x: int, y: int) -> bool:
     In a DAG or MAG such a v is in every separating set if it has a tail towards x or y, and else
     in none.
     """
-    at = index_of(separators, x, y)
+    at = start_of(separators, x, y)
     if at == BY_REFERENCE:
         return bool(separators.reference[x, v] == TAIL or separators.reference[y, v] == TAIL)
     found = False

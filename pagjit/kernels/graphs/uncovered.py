@@ -19,7 +19,7 @@ class Steps(NamedTuple):
 
     seen: Flags  # seen[a, b]: the step from a to b is in the set
     pairs: Ints  # rows (a, b)
-    count: Ints  # one element
+    length: Ints  # one element
 
 
 @entry
@@ -39,17 +39,17 @@ def add_step(steps: Steps, a: int, b: int) -> None:
     """Add the step from a to b, unless it is there."""
     if not steps.seen[a, b]:
         steps.seen[a, b] = True
-        steps.pairs[steps.count[0], 0] = a
-        steps.pairs[steps.count[0], 1] = b
-        steps.count[0] += 1
+        steps.pairs[steps.length[0], 0] = a
+        steps.pairs[steps.length[0], 1] = b
+        steps.length[0] += 1
 
 
 @inner
 def clear_steps(steps: Steps) -> None:
     """Empty the set, in time proportional to its size."""
-    for i in range(steps.count[0]):
+    for i in range(steps.length[0]):
         steps.seen[steps.pairs[i, 0], steps.pairs[i, 1]] = False
-    steps.count[0] = 0
+    steps.length[0] = 0
 
 
 @inline
@@ -66,7 +66,7 @@ def extend_back(graph: Edges, circles_only: bool, steps: Steps) -> None:
     """
     marks = graph.marks
     done = 0
-    while done < steps.count[0]:
+    while done < steps.length[0]:
         b, c = steps.pairs[done, 0], steps.pairs[done, 1]
         done += 1
         for a in graph.neighbours[b, : graph.degree[b]]:

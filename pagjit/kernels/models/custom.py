@@ -70,7 +70,7 @@ def _evaluate(model: Custom, y: int, parents: Ints, addable: Flags, moves: Moves
     handle, variable, strength = model.handle, moves.variable, moves.strength
     with numba.objmode(score="float64", count="int64"):
         score, count = _call_score(handle, y, parents, addable, variable, strength)
-    moves.count[0] = count
+    moves.length[0] = count
     return score
 
 

@@ -24,7 +24,7 @@ class Moves(NamedTuple):
 
     variable: Ints
     strength: NDArray[np.float32]
-    count: Ints  # one element
+    length: Ints  # one element
 
 
 def new_moves(size: int) -> Moves:
@@ -35,9 +35,9 @@ def new_moves(size: int) -> Moves:
 @inline
 def note(moves: Moves, variable: int, strength: float) -> None:
     """Append one move."""
-    moves.variable[moves.count[0]] = variable
-    moves.strength[moves.count[0]] = strength
-    moves.count[0] += 1
+    moves.variable[moves.length[0]] = variable
+    moves.strength[moves.length[0]] = strength
+    moves.length[0] += 1
 
 
 def evaluate(model: Family, y: int, parents: Ints, addable: Flags, moves: Moves) -> float:

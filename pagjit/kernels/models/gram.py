@@ -25,7 +25,12 @@ def _add_band(rows: Floats, first: int, last: int, gram: Floats) -> None:
                 r, s = load(rows, j, start), load(rows, j + 1, start)
                 a, b = minus(a, times(p, r)), minus(b, times(p, s))
                 c, d = minus(c, times(q, r)), minus(d, times(q, s))
-            for u, v, value in ((0, 0, total(a)), (0, 1, total(b)), (1, 0, total(c)), (1, 1, total(d))):
+            for u, v, value in (
+                (0, 0, total(a)),
+                (0, 1, total(b)),
+                (1, 0, total(c)),
+                (1, 1, total(d)),
+            ):
                 if j + v <= i + u < len(gram):
                     gram[i + u, j + v] = gram[j + v, i + u] = gram[i + u, j + v] - value
 

@@ -40,7 +40,9 @@ def new_panel(size: int) -> Panel:
 
 
 @inline
-def eliminate(panel: Panel, correlation: Floats, i: int, pivot: int, first: int, width: int) -> float:
+def eliminate(
+    panel: Panel, correlation: Floats, i: int, pivot: int, first: int, width: int
+) -> float:
     """Fill row i from column `first` up to `width`, and return the pivot's residual variance."""
     rows, weights, multipliers = panel
     for j in range(i):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pagjit.arrays import Flags, Floats, Ints
+from pagjit.arrays import Floats, Ints
 from pagjit.kernels.graphs.blocking import Blocking, block, new_blocking
 from pagjit.kernels.graphs.discriminating import flag_undecided, new_colliders
 from pagjit.kernels.graphs.marks import CIRCLE, NONE, Edges
@@ -131,7 +131,9 @@ def _try_guess(
     """Try the candidates for one F, from one end. Return the budget left; -1 once it is over."""
     graph, marks = job.graph, job.graph.marks
     x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
-    blocked = room.blocked[: _block(graph, x, y, room.avoided[:guessed], room.blocking, room.blocked)]
+    blocked = room.blocked[
+        : _block(graph, x, y, room.avoided[:guessed], room.blocking, room.blocked)
+    ]
     common = 0
     for v in blocked:
         room.common[common] = v
@@ -147,7 +149,9 @@ def _try_guess(
         for i in range(dropped):
             avoided[guessed + i] = v = room.common[room.dropped[i]]
             may_be_colliders &= CIRCLE in (marks[x, v], marks[y, v])
-        if _separates(job, findings, pair, room.given[: _without(blocked, avoided[guessed:], room.given)]):
+        if _separates(
+            job, findings, pair, room.given[: _without(blocked, avoided[guessed:], room.given)]
+        ):
             return -1
         if may_be_colliders:
             size = _block(graph, x, y, avoided, room.blocking, room.given)
@@ -162,7 +166,9 @@ def find_separators(job: Job, findings: Findings) -> None:
     """For each pair, find the first candidate that separates it and has not been refused."""
     graph, size = job.graph, len(job.graph.marks)
     lists = np.empty((7, size), np.int64)
-    room = _Room(new_blocking(graph), lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], lists[6])
+    room = _Room(
+        new_blocking(graph), lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], lists[6]
+    )
     colliders, flags = new_colliders(size), np.zeros(size, np.bool_)
     for pair in range(len(findings.pairs)):
         x, y = findings.pairs[pair, 0], findings.pairs[pair, 1]

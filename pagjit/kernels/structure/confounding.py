@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pagjit.arrays import Flags, Floats, Ints, Marks
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.graphs.ancestry import TO_DISTRICT, TO_PARENTS, spread
 from pagjit.kernels.graphs.marks import ARROW, TAIL, Edges, is_edge, is_parent
 from pagjit.kernels.jit import entry, inner

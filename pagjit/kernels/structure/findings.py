@@ -35,7 +35,7 @@ class Findings(NamedTuple):
 
     def part(self, rows: slice) -> "Findings":
         """A view of some of the pairs."""
-        return Findings(*(array[rows] for array in self))
+        return Findings._make(array[rows] for array in self)
 
 
 def new_findings(pairs: Ints, largest: int, refused: Ints | None = None) -> Findings:
@@ -58,9 +58,9 @@ def keep_best(findings: Findings, pair: int, given: Ints, p: float) -> None:
 
 
 class Records(NamedTuple):
-    """Symmetric matrices that sum up all findings. `index` is as in `Separators`."""
+    """Symmetric matrices that sum up all findings. `start` is as in `Separators`."""
 
-    index: NDArray[np.int32]
+    start: NDArray[np.int32]
     p: Floats
     tests: Ints
 
@@ -71,9 +71,9 @@ def merge(findings: Findings, records: Records, sets: Ints, used: int) -> int:
     for row in range(len(findings.pairs)):
         x, y, p = findings.pairs[row, 0], findings.pairs[row, 1], findings.p[row]
         records.tests[x, y] = records.tests[y, x] = records.tests[x, y] + findings.tests[row]
-        if p > records.p[x, y] * (1 + 1e-9) or (p >= 0 and records.index[x, y] == 0):
+        if p > records.p[x, y] * (1 + 1e-9) or (p >= 0 and records.start[x, y] == 0):
             records.p[x, y] = records.p[y, x] = p
-            records.index[x, y] = records.index[y, x] = used
+            records.start[x, y] = records.start[y, x] = used
             for value in findings.sets[row, : 1 + findings.sets[row, 0]]:
                 sets[used] = value
                 used += 1

@@ -104,10 +104,10 @@ def _record(fits: Fits, y: int, parents: Ints) -> int:
         addable[parent] = False
         fits.members[end] = parent
         end += 1
-    moves.count[0] = 0
+    moves.length[0] = 0
     fits.scores[fit] = evaluate(fits.model, y, parents, addable, moves)
     strongest = -1.0
-    for i in range(moves.count[0]):
+    for i in range(moves.length[0]):
         x, strength = moves.variable[i], moves.strength[i]
         if addable[x]:
             fits.members[end], fits.strengths[end] = x, strength

@@ -77,7 +77,7 @@ def confirm_colliders(tester: Tester, graph: Edges, separators: Separators, sure
         around = graph.neighbours[b, : graph.degree[b]]
         for i, a in enumerate(around):
             for c in around[:i]:
-                at = separators.index[a, c]
+                at = separators.start[a, c]
                 if graph.marks[a, c] != NONE or separates(separators, b, a, c) or tester.stop[0]:
                     continue
                 if sure[a, b] == ARROW and sure[c, b] == ARROW:
@@ -91,7 +91,9 @@ def confirm_colliders(tester: Tester, graph: Edges, separators: Separators, sure
 
 
 @inner
-def _list_possible_d_sep(graph: Edges, x: int, y: int, scope: Flags, steps: Steps, pool: _Pool) -> int:
+def _list_possible_d_sep(
+    graph: Edges, x: int, y: int, scope: Flags, steps: Steps, pool: _Pool
+) -> int:
     """List what x reaches, within the scope, through colliders and triangles; return how many."""
     marks = graph.marks
     clear_steps(steps)
@@ -99,7 +101,7 @@ def _list_possible_d_sep(graph: Edges, x: int, y: int, scope: Flags, steps: Step
         if scope[v] and v != y:
             add_step(steps, x, v)
     done = 0
-    while done < steps.count[0]:
+    while done < steps.length[0]:
         u, v = steps.pairs[done, 0], steps.pairs[done, 1]
         done += 1
         for w in graph.neighbours[v, : graph.degree[v]]:
@@ -107,7 +109,7 @@ def _list_possible_d_sep(graph: Edges, x: int, y: int, scope: Flags, steps: Step
             if passes and scope[w] and w != u and w != x and w != y:
                 add_step(steps, v, w)
     scope[:] = False
-    for i in range(steps.count[0]):
+    for i in range(steps.length[0]):
         scope[steps.pairs[i, 1]] = True
     count = 0
     for z in range(len(marks)):

@@ -56,7 +56,9 @@ def _margin(likelihood: Likelihood, pairs: Ints, mag: Edges, old: Marks) -> floa
 
 
 @entry
-def judge(here: Step, outline: Edges, pairs: Ints, likelihood: Likelihood | None) -> tuple[int, Step]:
+def judge(
+    here: Step, outline: Edges, pairs: Ints, likelihood: Likelihood | None
+) -> tuple[int, Step]:
     """The verdict on `outline`, which is `here` without the pairs, oriented anew; and the step."""
     mag = mag_of_pag(outline)
     if mag_fault(mag).kind != LEGAL:

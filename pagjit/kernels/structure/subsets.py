@@ -46,7 +46,7 @@ def choose_parents(fits: Fits, y: int, scores: Floats, choices: Ints) -> None:
             continue
         free = others & ~parents
         for want in fits.members[fits.heads[fit, WANTS] : fits.heads[fit, END]]:
-            free &= ~(1 << np.int64(want))
+            free &= ~(1 << want)
         extra = free
         while True:
             if is_gain(fits.scores[fit] - scores[parents | extra], abs(fits.scores[fit])):

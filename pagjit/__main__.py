@@ -1,0 +1,5 @@
+"""`python -m pagjit`."""
+
+from pagjit.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,38 @@
+"""The `pagjit` command. The graph or table goes to stdout, and all else to stderr."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from pagjit.cli.arguments import build_parser
+from pagjit.cli.commands import COMMANDS, say
+from pagjit.errors import DataWarning, InputError
+
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    arguments = vars(build_parser().parse_args(argv))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    with warnings.catch_warnings(action="always", category=DataWarning):
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        try:
+            status = COMMANDS[arguments.pop("command")](**arguments)
+            sys.stdout.flush()
+        except (InputError, ImportError) as error:
+            say(f"pagjit: error: {error}")
+            return _BAD_INPUT
+        except MemoryError:
+            say("pagjit: error: out of memory. Use fewer rows, variables or jobs.")
+            return _BAD_INPUT
+        except KeyboardInterrupt:
+            say("pagjit: interrupted")
+            return _INTERRUPTED
+        except BrokenPipeError:  # as after `| head`; keep Python from complaining at exit too
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _BROKEN_PIPE
+    return status or 0
