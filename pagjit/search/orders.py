@@ -23,6 +23,9 @@ Improve = Callable[[Fits, Ordering], None]
 
 _WAVE = 10
 _SWAPS_PER_LOG = 4  # swaps in one restart, as a multiple of ln p
+# What the restarts must gain, in BIC, to replace the first graph. Less is no evidence (Kass and
+# Raftery 1995), and in simulations the graph that is easier to find is then the better bet.
+_LEAST_GAIN = 2.0
 _NO_SWAPS = np.zeros((0, 2), np.int64)
 
 
@@ -74,7 +77,7 @@ def search_orders(problem: Problem, bounds: Bounds, improve: Improve) -> Dag:
             climbers[thread] = _Climber(problem, limits, improve)
         return climbers[thread].climb(start, swaps, thorough)
 
-    best = climb(0, _NO_SWAPS, bounds.least_dag(), thorough=True)
+    first = best = climb(0, _NO_SWAPS, bounds.least_dag(), thorough=True)
     if restarts == 0:
         return best
 
@@ -88,7 +91,9 @@ def search_orders(problem: Problem, bounds: Bounds, improve: Improve) -> Dag:
         base = best
         for rival in control.map(partial(climb, start=base, thorough=False), list(wave)):
             best = _adopt(best, base, rival, locked)
-    return climb(0, _NO_SWAPS, best, thorough=True)
+    best = climb(0, _NO_SWAPS, best, thorough=True)
+    is_bic = not problem.is_oracle and problem.options.score is None
+    return first if is_bic and first.scores.sum() - best.scores.sum() < _LEAST_GAIN else best
 
 
 def _is_lower(new: float, old: float) -> bool:
