@@ -77,8 +77,8 @@ def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **fla
 def demo(seed: int = 0, out: Sequence[str] = ()) -> None:
     """Run FCIT where the truth is known."""
     _check_targets(out)
-    simulation = pagjit.simulate(measured=10, degree=3, latents=2, n=20_000, seed=seed)
-    say("Simulated 20,000 rows of 10 variables, with 2 hidden common causes.\n")
+    simulation = pagjit.simulate(measured=10, degree=3, latents=3, n=20_000, seed=seed)
+    say("Simulated 20,000 rows of 10 variables, with 3 hidden common causes.\n")
     result = pagjit.fcit(simulation.data)
     _print_graph(result.graph)
     figures, truth = pagjit.evaluate(result, simulation), simulation.pag

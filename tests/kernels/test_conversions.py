@@ -105,7 +105,6 @@ def test_cpdags_against_enumeration():
 )
 def test_reasons_name_the_nodes(check, edges, reason):
 
-
     verdict = check(Graph.from_edges(edges.split(", ")))
     assert not verdict
     assert re.search(reason, verdict.reason)

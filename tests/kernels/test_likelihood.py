@@ -65,7 +65,9 @@ def test_equivalent_mags_score_alike_also_with_blocks():
 
 
 def test_the_gain_of_a_mark_change_is_the_fall_in_bic():
-    mag = Graph.from_edges(["A --> B", "B --> C", "D --> C", "C --> E", "B --> E"], "ABCDE").marks
+    mag = Graph.from_edges(
+        ["A --> B", "B --> C", "D --> C", "C --> E", "B --> E"], [*"ABCDE"]
+    ).marks
     model, edges = likelihood(sample_correlation(5, 3)), np.array([[1, 2], [2, 4], [1, 4]])
     gains = confounding_gains(model, list_edges(mag.copy()), edges)
     for (a, b), gain in zip(edges, gains, strict=True):

@@ -189,5 +189,6 @@ def test_inner_products(shape):
 
 def test_determined_columns():
     rows = np.random.default_rng(0).normal(size=(140, 500))
-    rows[5], rows[135] = rows[1] - rows[3], rows[:100].sum(axis=0)
+    rows[5] = rows[1] - rows[3]
+    rows[135] = rows[:100].sum(axis=0)
     assert np.flatnonzero(find_determined(np.corrcoef(rows))).tolist() == [5, 135]

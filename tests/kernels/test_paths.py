@@ -26,7 +26,7 @@ def mags(count, size=6):
 
 def tangles(count):
     """Graphs with marks at random, mostly arrowheads."""
-    return [random_graph("abcdef", 0.7, s, (1, 2, 2, 2, 3)).marks.copy() for s in range(count)]
+    return [random_graph([*"abcdef"], 0.7, s, (1, 2, 2, 2, 3)).marks.copy() for s in range(count)]
 
 
 def test_ancestry():
@@ -82,7 +82,7 @@ def _uncovered(graph, a, b, circles_only):
 def test_uncovered_walks(circles_only):
     longest = 0
     for seed in range(60):
-        marks = random_graph("abcdefg", 0.4, seed, (1, 1, 1, 1, 1, 2, 3)).marks.copy()
+        marks = random_graph([*"abcdefg"], 0.4, seed, (1, 1, 1, 1, 1, 2, 3)).marks.copy()
         if circles_only:
             fits = (marks == CIRCLE) & (marks.T == CIRCLE)
         else:

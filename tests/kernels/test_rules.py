@@ -10,15 +10,16 @@ from tests import naive
 
 NEEDS = {
     "R1": "A --> C, B --> C, C --> D",
-    "R2": "A --> C, B --> C, C --> D, B <-> E, E --> D, F --> E, B --> D",
+    "R2": "A <-> C, B --> E, C <-> E, D --> C, E --> A",
     "R3": "A --> B, C --> B, D --> A, D --> C, D --> B",
     "R4": "X --> W, W <-> B, B <-> C, W --> C",
     "R5": "A --- B, B --- C, C --- D, D --- A",
     "R6": "A --- B, B --- C, C --- D, D --- A, A --> E",
     "R7": "A --- B, B --- C, C --- D, D --- A, A --> E, E --> F",
-    "R8": "A --> C, B --> C, C --> D, D --> E, C --> E",
+    "R8": "A --> C, B --> C, C --> D, D --> E, E --> F, "
+    "A --> G, B --> G, C --> G, D --> G, F --> G",
     "R9": "A --> B, A --> C, B --> D, C --> D",
-    "R10": "A --> B, A --> C, B --> D, C --> D, A --> D",
+    "R10": "A --> B, A --> D, A --> E, B --> C, D --> B, D --> C, D --> E, E --> C",
 }
 
 

@@ -84,7 +84,9 @@ def test_the_reported_bic_is_that_of_the_dag(search):
     rows = pagjit.simulate(12, 4, 2, 300).data.to_numpy()
     result = search(rows)
     parents = result.dag.marks.T == naive.ARROW
-    assert result.bic == pytest.approx(sum(bic_of(rows, y, *parents[y].nonzero()) for y in range(12)))
+    assert result.bic == pytest.approx(
+        sum(bic_of(rows, y, *parents[y].nonzero()) for y in range(12))
+    )
 
 
 def test_sp_finds_the_best_of_all_dags():
