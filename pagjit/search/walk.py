@@ -8,7 +8,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
 from pagjit.kernels.graphs.conversions import pag_of_mag
-from pagjit.kernels.graphs.marks import NONE, Edges, list_edges
+from pagjit.kernels.graphs.marks import Edges, list_edges
 from pagjit.kernels.models.likelihood import Likelihood, mag_bic
 from pagjit.kernels.structure.steps import (
     ACCEPTED,
@@ -71,13 +71,9 @@ class Walk:
         return list(map(self._refusal, verdicts, bics)), step
 
     def near_changes(self, since: Step, pairs: Ints) -> Flags:
-        """Flag the pairs where an edge has changed at either end or at a common neighbour."""
-        marks = self.here.outline.marks
-        differs = marks != since.outline.marks
-        changed = differs.any(axis=0) | differs.any(axis=1)
-        beside = marks[:, changed] != NONE
-        x, y = pairs.T
-        return np.asarray(changed[x] | changed[y] | (beside[x] & beside[y]).any(axis=1))
+        """Flag the pairs where an edge has changed at either end."""
+        differs = self.here.outline.marks != since.outline.marks
+        return np.asarray((differs.any(axis=0) | differs.any(axis=1))[pairs].any(axis=1))
 
     def _likelihood(self, thread: int) -> Likelihood | None:
         checks = self._problem.options.score_check and self._problem.has_likelihood
