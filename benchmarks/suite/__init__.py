@@ -1,0 +1,1 @@
+"""The asv suite. Every `setup` makes one untimed call, so that compiling is never timed."""

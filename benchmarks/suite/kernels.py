@@ -1,0 +1,113 @@
+"""Each hot kernel by itself, on a simulated model."""
+
+import numpy as np
+
+import pagjit
+from pagjit.kernels.graphs.blocking import blocking_set
+from pagjit.kernels.graphs.closure import ALL_RULES, orient
+from pagjit.kernels.graphs.discriminating import discriminating_path, flag_undecided, new_colliders
+from pagjit.kernels.graphs.legality import pag_fault
+from pagjit.kernels.graphs.marks import list_edges
+from pagjit.kernels.graphs.separators import separators_of
+from pagjit.kernels.graphs.uncovered import add_step, clear_steps, extend_back, new_steps
+from pagjit.kernels.jit import entry
+from pagjit.kernels.models.likelihood import mag_bic, new_likelihood
+from pagjit.kernels.structure.ordering import load, new_ordering
+from pagjit.kernels.structure.reinsertion import reinsert
+from pagjit.kernels.structure.tucks import Depths, tuck
+from pagjit.search.options import Options
+from pagjit.search.problem import Problem
+from pagjit.search.starts import find_dag
+from pagjit.search.table import FitTable
+
+from .inputs import simulation
+
+_NO_NODES, _NO_SWAPS = np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+
+
+@entry
+def _discriminating_paths(graph):
+    size = len(graph.marks)
+    room, undecided, found = new_colliders(size), np.zeros(size, np.bool_), 0
+    for v in range(size):
+        for y in graph.neighbours[v, : graph.degree[v]]:
+            flag_undecided(graph, v, y, undecided, room)
+            found += discriminating_path(graph, v, y, room)[0] >= 0
+    return found, undecided
+
+
+@entry
+def _uncovered_paths(graph):
+    steps, found = new_steps(graph), 0
+    for v in range(len(graph.marks)):
+        clear_steps(steps)
+        for w in graph.neighbours[v, : graph.degree[v]]:
+            add_step(steps, w, v)
+        extend_back(graph, False, steps)
+        found += steps.length[0]
+    return found
+
+
+class _Kernels:
+    params, param_names = (100, 200), ("variables",)
+
+    def _warm_up(self):
+        for name in dir(self):
+            if name.startswith("time_"):
+                getattr(self, name)(None)
+
+
+class Orders(_Kernels):
+    def setup(self, variables):
+        self.problem = Problem(simulation(variables).data, Options(restarts=0, n_jobs=1))
+        self.best = find_dag(self.problem, "boss")
+        self._warm_up()
+
+    def _from_scratch(self):
+        bounds, state = self.problem.bounds, new_ordering(self.problem.size)
+        fits = FitTable(self.problem, bounds.limits()).fits
+        load(fits, state, bounds.least_dag(), _NO_SWAPS, True)
+        state.awake[:] = True
+        return fits, state
+
+    def time_fits(self, _):
+        FitTable(self.problem, self.problem.bounds.limits()).score(self.best)
+
+    def time_reinsertion_sweeps(self, _):
+        reinsert(*self._from_scratch())
+
+    def time_tuck_sweeps(self, _):
+        tuck(*self._from_scratch(), Depths(3, 1, 1))
+
+
+class Graphs(_Kernels):
+    def setup(self, variables):
+        self.truth = simulation(variables)
+        self.pag = list_edges(self.truth.pag.marks.copy())
+        self.mag = list_edges(pagjit.pag_to_mag(self.truth.pag).marks.copy())
+        self.edges = np.argwhere(np.triu(self.pag.marks)).tolist()
+        self.correlation = np.ascontiguousarray(self.truth.data.corr()).copy()
+        self._warm_up()
+
+    def time_blocking(self, _):
+        for x, y in self.edges:
+            blocking_set(self.pag, x, y, _NO_NODES, _NO_NODES)
+
+    def time_discriminating_paths(self, _):
+        _discriminating_paths(self.pag)
+
+    def time_uncovered_paths(self, _):
+        _uncovered_paths(self.pag)
+
+    def time_rule_closure(self, _):
+        orient(self.mag, separators_of(self.mag.marks), ALL_RULES)
+
+    def time_legality(self, _):
+        pag_fault(self.pag)
+
+    def time_dag_to_pag(self, _):
+        pagjit.dag_to_pag(self.truth.dag, self.truth.latent)
+
+    def time_mag_likelihood(self, _):
+        starts, stop = np.arange(len(self.correlation) + 1), np.zeros(1, np.bool_)
+        mag_bic(new_likelihood(self.correlation, starts, 1000.0, 2.0, stop), self.mag)
