@@ -134,7 +134,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
             if v not in self._places:
                 return f"{self.graph.names[v]} could not take part in the search."
         if (x, y) in self._by_knowledge:
-            return "The knowledge forbids an edge in both directions, so they were not tested."
+            return "The knowledge forbids an edge in both directions."
         if (x, y) in self._rows:
             return f"A test found them independent {self._given(x, y)}."
         return (

@@ -37,12 +37,12 @@ def prune_and_orient(problem: Problem, dag: Dag | None) -> Outcome:
     orienter, control = Orienter(problem, reference), problem.control
     with control.phase("adjacencies"):
         _search_adjacencies(problem, marks)
+        if dag is None:
+            _separate_triples(problem, marks)
     if problem.options.possible_dsep:
         with control.phase("possible_dsep"):
             _search_possible_d_sep(problem, marks, orienter)
     with control.phase("orientation"):
-        if dag is None:
-            _refresh_separators(problem, marks)
         graph = orienter.orient(list_edges(marks))
     return Outcome(graph, dag, None, orienter.separators, maybe_illegal=True)
 
@@ -59,6 +59,34 @@ def _search_adjacencies(problem: Problem, marks: Marks) -> None:
         _prune(problem, marks, pairs, size, partial(search_neighbours, graph))
 
 
+def _separate_triples(problem: Problem, marks: Marks) -> None:
+    """Separate the ends of each unshielded triple anew, by the neighbours that are left.
+
+    The first set was drawn from a far denser graph. If it worked by chance, it would tend to lack
+    the middle node, and R0 would draw a false collider. Ends that the knowledge keeps apart have no
+    set yet; if none is found here either, their triple stays unoriented.
+    """
+    graph, ledger = list_edges(marks), problem.ledger
+    ends = np.zeros(marks.shape, np.bool_)
+    for around, degree in zip(graph.neighbours, graph.degree, strict=True):
+        ends[around[:degree, None], around[:degree]] = True
+    pairs = np.argwhere(np.triu(ends, 1) & (marks != CIRCLE))
+    x, y = pairs.T
+    pairs = pairs[(marks[x, y] == UNTESTED) | (ledger.sets[ledger.start[x, y]] > 0)]
+    for size in range(problem.tester(0).depth + 1):
+        pairs = pairs[graph.degree[pairs].max(axis=1, initial=0) >= size]
+        if not len(pairs) or problem.control.stopped:
+            return
+        findings = new_findings(pairs, size)
+        problem.test_pairs(findings, partial(search_neighbours, graph, size))
+        found = findings.p > problem.options.alpha
+        x, y = pairs[found].T
+        ledger.p[x, y] = -1  # so that the new sets replace the old
+        ledger.record(findings)
+        marks[x, y] = marks[y, x] = NONE
+        pairs = pairs[~found]
+
+
 def _search_possible_d_sep(problem: Problem, marks: Marks, orienter: Orienter) -> None:
     """Try the sets that reach beyond the neighbours, smallest first."""
     skeleton, separators, tester = list_edges(marks.copy()), orienter.separators, problem.tester(0)
@@ -71,28 +99,6 @@ def _search_possible_d_sep(problem: Problem, marks: Marks, orienter: Orienter) -
             return
         findings = _prune(problem, marks, pairs, size, partial(search_possible_d_sep, graph, sure))
         pairs = pairs[findings.capped & (findings.p <= tester.alpha)]
-
-
-def _refresh_separators(problem: Problem, marks: Marks) -> None:
-    """Separate the ends of each unshielded triple anew, by the neighbours that are left.
-
-    The first set was drawn from a far denser graph. If it worked by chance, it would tend to lack
-    the middle node, and R0 would draw a false collider.
-    """
-    graph, ledger = list_edges(marks), problem.ledger
-    two_apart = np.zeros(marks.shape, np.bool_)
-    for around, degree in zip(graph.neighbours, graph.degree, strict=True):
-        two_apart[around[:degree, None], around[:degree]] = True
-    pairs = np.argwhere(np.triu(two_apart) & (ledger.sets[ledger.start] > 0) & (marks == NONE))
-    for size in range(1, problem.tester(0).depth + 1):
-        pairs = pairs[graph.degree[pairs].max(axis=1, initial=0) >= size]
-        if not len(pairs) or problem.control.stopped:
-            return
-        findings = new_findings(pairs, size)
-        problem.test_pairs(findings, partial(search_neighbours, graph, size))
-        found = findings.p > problem.options.alpha
-        ledger.record(findings, overruling=pairs[found])
-        pairs = pairs[~found]
 
 
 def _prune(

@@ -17,13 +17,8 @@ class Ledger:
         self.sets = np.zeros(1024, np.int64)
         self._used = 1
 
-    def record(self, findings: Findings, overruling: Ints | None = None) -> None:
-        """Count the tests, and keep each set that comes closer than the pair's last one.
-
-        For the pairs in `overruling`, keep the new set whatever the last one was.
-        """
-        if overruling is not None:
-            self.p[overruling[:, 0], overruling[:, 1]] = -1
+    def record(self, findings: Findings) -> None:
+        """Count the tests, and keep each set that comes closer than the pair's last one."""
         self._reserve(int(findings.sets[:, 0].sum()) + len(findings.sets))
         records = Records(self.start, self.p, self.tests)
         self._used = merge(findings, records, self.sets, self._used)

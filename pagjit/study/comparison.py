@@ -130,13 +130,13 @@ def _entrants(algorithms: Any, options: dict[str, Any]) -> list[_Entrant]:
     entrants, unused = [], set(options)
     for label, algorithm in labelled:
         if callable(algorithm) and algorithm not in SEARCHES.values():
-            entrants.append(_Entrant(label, algorithm, ""))
+            entrants.append(_Entrant(label, algorithm, "default"))
             continue
         search = find_search(algorithm)
         own = {name: options[name] for name in options_of(search) if name in options}
         Options(**own)
         unused -= own.keys()
-        text = " ".join(f"{name}={plain(value)}" for name, value in own.items())
+        text = " ".join(f"{name}={plain(value)}" for name, value in own.items()) or "default"
         entrants.append(_Entrant(label, partial(search, **own, n_jobs=1, progress=False), text))
     if unused:
         raise InputError(f"None of the named algorithms has the option {listing(sorted(unused))}.")
@@ -173,6 +173,6 @@ def _run(job: _Job) -> list[Row]:
         seconds = time.process_time() - began
         if not isinstance(estimate, Result | Graph):
             found = type(estimate).__name__
-            raise InputError(f"{entrant.label!r} returned a {found}, not a Result or a Graph.")
+            raise InputError(f"{entrant.label!r} must return a Result or a Graph, not {found}.")
         rows.append(job.key(entrant) | evaluate(estimate, simulation) | {"cpu_seconds": seconds})
     return rows

@@ -7,7 +7,16 @@ import pytest
 
 import pagjit
 from pagjit import Knowledge
-from tests.models import CPDAG_SEARCHES, PAG_SEARCHES, SEARCHES, edge, oracle_of, rows_from
+from tests.models import (
+    CPDAG_SEARCHES,
+    PAG_SEARCHES,
+    SEARCHES,
+    edge,
+    oracle_of,
+    random_oracle,
+    rows_from,
+    true_pag,
+)
 
 TESTING_SEARCHES = [search for search in PAG_SEARCHES if search is not pagjit.lv_dumb]
 CONFOUNDED = oracle_of(["X --> A", "L --> A", "L --> B", "Y --> B", "P --> Q"], latent=["L"])
@@ -74,6 +83,18 @@ def test_forbidden_pairs_cost_no_tests(search):
     assert search(data, knowledge=Knowledge(forbidden=far)).stats["tests"] < (
         search(data).stats["tests"] / 2
     )
+
+
+def test_fci_with_every_missing_edge_forbidden_is_exact_and_tests_less():
+    for seed in range(20):
+        oracle = random_oracle(seed)
+        truth = true_pag(oracle)
+        apart = [pair for pair in permutations(oracle.names, 2) if not edge(truth, *pair)]
+        assert pagjit.fci(oracle, knowledge=Knowledge(forbidden=apart)).graph == truth
+    simulation = pagjit.simulate(40, 4, 4, 1000)
+    apart = [pair for pair in permutations(simulation.data, 2) if not edge(simulation.pag, *pair)]
+    informed = pagjit.fci(simulation.data, knowledge=Knowledge(forbidden=apart), time_limit=60)
+    assert informed.stats["tests"] < pagjit.fci(simulation.data).stats["tests"]
 
 
 def test_an_unknown_name_is_an_error_with_the_nearest_match():

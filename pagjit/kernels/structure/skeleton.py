@@ -105,7 +105,7 @@ def _list_possible_d_sep(
         u, v = steps.pairs[done, 0], steps.pairs[done, 1]
         done += 1
         for w in graph.neighbours[v, : graph.degree[v]]:
-            passes = marks[u, w] != NONE or marks[u, v] == marks[w, v] == ARROW
+            passes = marks[u, w] in (CIRCLE, ARROW) or marks[u, v] == marks[w, v] == ARROW
             if passes and scope[w] and w != u and w != x and w != y:
                 add_step(steps, v, w)
     scope[:] = False

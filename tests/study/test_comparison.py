@@ -1,0 +1,93 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import pagjit
+
+SMALL = {"measured": 8, "degree": 3, "latents": (0, 2), "n": (200, 500), "runs": 2, "n_jobs": 1}
+
+
+def untimed(table):
+    return table.drop(columns="cpu_seconds")
+
+
+def no_edges(data):
+    return pagjit.Graph(np.zeros((data.shape[1],) * 2), data.columns)
+
+
+def test_each_row_can_be_made_again_from_its_columns():
+    table = pagjit.compare(["fcit", "FCI"], alpha=0.05, **SMALL)
+    assert len(table) == 16
+    for row in table.itertuples():
+        simulation = pagjit.simulate(row.measured, row.degree, row.latents, row.n, row.seed)
+        result = getattr(pagjit, row.algorithm)(simulation.data, alpha=0.05)
+        assert pagjit.evaluate(result, simulation)["wrong_marks"] == row.wrong_marks
+        assert result.stats["tests"] == row.tests
+
+
+def test_processes_change_nothing_and_take_the_users_own_algorithm():
+    algorithms = {"mine": lambda data: pagjit.fcit(data, restarts=0), "theirs": "lv_dumb"}
+    one, two = (pagjit.compare(algorithms, **SMALL | {"n_jobs": jobs}) for jobs in (1, 2))
+    pd.testing.assert_frame_equal(untimed(one), untimed(two))
+    assert set(one["algorithm"]) == {"mine", "theirs"}
+
+
+def test_an_interrupted_study_resumes_where_it_stopped(tmp_path):
+    calls = []
+
+    def flaky(data):
+        calls.append(len(data))
+        if len(calls) == 6:
+            raise KeyboardInterrupt
+        return no_edges(data)
+
+    algorithms, path = {"=flaky": flaky, "fcit": "fcit"}, tmp_path / "study.csv"
+    with pytest.raises(KeyboardInterrupt):
+        pagjit.compare(algorithms, out=path, **SMALL)
+    assert len(pd.read_csv(path)) == 10
+    resumed = pagjit.compare(algorithms, out=path, **SMALL)
+    assert len(calls) == 9
+    pd.testing.assert_frame_equal(untimed(resumed), untimed(pagjit.compare(algorithms, **SMALL)))
+
+
+def test_other_options_are_not_taken_for_finished_runs(tmp_path):
+    path = tmp_path / "study.csv"
+    loose, tight = (pagjit.compare("lv_dumb", penalty=p, out=path, **SMALL) for p in (1, 20))
+    assert tight["AR"].mean() < loose["AR"].mean()
+    assert len(pd.read_csv(path)) == 16
+
+
+def test_a_foreign_file_is_left_alone(tmp_path):
+    path = tmp_path / "data.csv"
+    path.write_text("a,b\n1,2\n")
+    with pytest.raises(pagjit.InputError, match="Cannot resume"):
+        pagjit.compare(out=path, **SMALL)
+    assert path.read_text() == "a,b\n1,2\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"algorithms": ["pc"]}, "algorithm must be one of"),
+        ({"algorithms": ["fci"], "penalty": 2}, "has the option 'penalty'"),
+        ({"algorithms": [len]}, "must return a Result or a Graph, not int"),
+        ({"n": []}, "n needs at least one value"),
+    ],
+)
+def test_bad_studies_are_named(arguments, message):
+    with pytest.raises(pagjit.InputError, match=message):
+        pagjit.compare(**SMALL | arguments)
+
+
+def test_the_summary_pools_bidirected_edges_and_skips_undefined_ratios():
+    rows = {"AP": [1, np.nan, 0.5], "bidirected_right": [1, 0, 1], "bidirected_claimed": [1, 0, 4]}
+    (means,) = pagjit.summarize(pd.DataFrame({"algorithm": "a", **rows}), []).itertuples()
+    assert (means.AP, means.bidirected_precision) == pytest.approx((0.75, 0.4))
+
+
+def test_the_plot_shows_the_means(tmp_path):
+    table = pagjit.compare(["fcit", no_edges], **SMALL)
+    figure = pagjit.plot_comparison(table, tmp_path / "study.png", ["AR", "wrong_marks"])
+    expected = table[table["algorithm"] == "fcit"].groupby("n")["AR"].mean()
+    assert list(figure.axes[0].lines[0].get_ydata()) == pytest.approx(list(expected))
+    assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
