@@ -8,6 +8,7 @@ which the kernels read in their loops.
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -35,6 +36,13 @@ def wants_progress(progress: bool | None) -> bool:
     if progress is not None:
         return progress
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def new_bar(**options: Any) -> Any:
+    """A progress bar that goes away when it is closed."""
+    with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets plain text
+        from tqdm.auto import tqdm
+    return tqdm(leave=False, **options)
 
 
 class Control:
@@ -126,9 +134,7 @@ class Control:
 
     def _show(self, bar: Any) -> Any:
         if bar is None:
-            from tqdm.auto import tqdm
-
-            bar = tqdm(leave=False, bar_format="{desc} {bar} {n_fmt}/{total_fmt} [{elapsed}]")
+            bar = new_bar(bar_format="{desc} {bar} {n_fmt}/{total_fmt} [{elapsed}]")
         bar.total, bar.n = max(self._total, self._done, 1), self._done
         bar.set_description_str(self._phase)
         return bar

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from pagjit.errors import DataWarning, InputError
-from pagjit.search.control import wants_progress
+from pagjit.search.control import new_bar, wants_progress
 from pagjit.search.options import check_choice, check_jobs
 
 Job = TypeVar("Job", bound=tuple[Any, ...])
@@ -28,7 +28,6 @@ def run_jobs(
     they would be lost with that worker. A tuple travels with its task, which Dask can run again.
     """
     import joblib
-    from tqdm.auto import tqdm
 
     check_jobs(n_jobs)
     check_choice("progress", progress, (True, False, None))
@@ -37,7 +36,7 @@ def run_jobs(
             client = stack.enter_context(_connect(scheduler))
             stack.enter_context(joblib.parallel_config(backend="dask", client=client))
         hidden, delay = not wants_progress(progress), 0 if progress else 1
-        bar = stack.enter_context(tqdm(total=len(jobs), disable=hidden, delay=delay, leave=False))
+        bar = stack.enter_context(new_bar(total=len(jobs), disable=hidden, delay=delay))
         parallel = joblib.Parallel(n_jobs or -1, return_as="generator_unordered")
         for outcome in parallel(joblib.delayed(work)(job) for job in jobs):
             bar.update()
