@@ -7,6 +7,9 @@ otherwise cost more than their work. `implements` gives a model family its versi
 Left to itself, Numba optimises each function with all its callees and makes machine code of it, at
 every level of the call tree. Here a function is only translated. The optimiser runs once, on the
 whole tree, when Python first calls its root. That halves the time of a first run.
+
+In a kernel a computed index must not be negative: unlike a literal `[-1]`, it does not count from
+the end. Allowing for that would add several instructions to every access.
 """
 
 import copy
@@ -18,7 +21,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import caching, codegen, compiler, event, types
+from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, typed_passes, types
 from numba.core.environment import Environment
 from numba.core.registry import CPUDispatcher
 from numba.extending import overload
@@ -93,7 +96,40 @@ class _BodyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _BodyCompiler(compiler.Compiler):  # type: ignore[misc]
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, types.BaseTuple):
+        return types.BaseTuple.from_types([_unsigned(part) for part in index])
+    return types.uint64 if isinstance(index, types.Integer) else index
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(compiler_machinery.FunctionPass):  # type: ignore[misc]
+    """Retype each computed index into an array, so that no code is made for a negative one."""
+
+    _name = "pagjit_unsigned_indices"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for node, call in list(state.calltypes.items()):
+            is_access = isinstance(node, ir.SetItem) or getattr(node, "op", "") == "getitem"
+            if is_access and isinstance(call.args[0], types.Array):
+                array, index, *value = call.args
+                del state.calltypes[node]
+                state.calltypes[node] = call.replace(args=(array, _unsigned(index), *value))
+        return True
+
+
+class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.add_pass_after(_UnsignedIndices, typed_passes.NoPythonSupportedFeatureValidation)
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _BodyCompiler(_Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True
         self.state.library = _BodyLibrary(self.state.targetctx.codegen(), function.__qualname__)
@@ -193,7 +229,7 @@ def implements(
         def choose(model: Any, *args: Any) -> Function | None:
             return function if getattr(model, "instance_class", None) in families else None
 
-        options = _OPTIONS | {"_nrt": calls_python}
+        options = _OPTIONS | {"_nrt": calls_python, "pipeline_class": _Compiler}
         overload(generic, jit_options=options, strict=False)(choose)
         return function
 

@@ -159,7 +159,7 @@ def _toggle(fits: Fits, fit: int, x: int) -> int:
 @inline
 def _best_want(fits: Fits, fit: int, rank: Ints, before: int) -> int:
     """The strongest want with a rank below `before`, or -1."""
-    best, strongest = -1, 0.0
+    best, strongest = -1, np.float32(0)
     for i in range(fits.heads[fit, WANTS], fits.heads[fit, END]):
         strength = fits.strengths[i] * (rank[fits.members[i]] < before)  # no branch to mispredict
         if strength > strongest:
