@@ -17,7 +17,7 @@ from pagjit.kernels.structure.ordering import Ordering, commit, move, next_awake
 
 # A chain is given up once it has made this many more edges than its best place has. The rest of it
 # would need the largest parent sets, and almost never comes back to a better score.
-PATIENCE = 4
+PATIENCE = 3
 
 
 class _Trail(NamedTuple):
