@@ -17,7 +17,7 @@ COUNTS = "wrong_marks", "bidirected_right", "bidirected_claimed", "tests"
 
 
 def evaluate(graph: Graph | Result, simulation: Simulation) -> dict[str, float]:
-    """Measure a graph against a simulation's true PAG and DAG. docs/study.md defines each figure.
+    """Measure a graph against a simulation's true PAG and DAG. docs/simulation.md has the terms.
 
     A ratio with nothing to count is NaN. So are `tests` and `cpu_seconds`, unless given a result.
     """
