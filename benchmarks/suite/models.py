@@ -3,6 +3,11 @@
 import numpy as np
 
 import pagjit
+from pagjit.kernels.graphs.marks import CIRCLE, list_edges
+from pagjit.kernels.structure.findings import new_findings
+from pagjit.kernels.structure.skeleton import search_neighbours
+from pagjit.search.options import Options
+from pagjit.search.problem import Problem
 
 from .inputs import simulation, warmed
 
@@ -35,18 +40,19 @@ class LongTable:
 
 
 class ManyLevels:
-    """Near copies with 20 levels each, so that FCI goes on to sets of 7: 20^9 possible cells."""
+    """A discrete test given 7 variables, all of 20 levels: 20^9 possible cells."""
 
-    params, param_names = (10_000, 100_000), ("rows",)
+    params, param_names = (10_000, 100_000, 1_000_000), ("rows",)
 
     def setup(self, rows):
-        random = np.random.default_rng(0)
-        shared, own = random.integers(20, size=(rows, 1)), random.integers(20, size=(rows, 9))
-        self.data = np.where(random.random((rows, 9)) < 0.7, shared, own)
-        pagjit.fci(self.data[:100], model="discrete")
+        self.data = np.random.default_rng(0).integers(20, size=(rows, 9))
 
-    def peakmem_discrete_fci(self, _):
-        pagjit.fci(self.data, model="discrete", alpha=1 - 1e-12, depth=7)
+    def peakmem_discrete_test(self, _):
+        problem = Problem(self.data, Options(model="discrete", n_jobs=1))
+        complete = list_edges(CIRCLE * (1 - np.eye(9, dtype=np.int8)))
+        findings = new_findings(np.array([[0, 1]]), 7)
+        search_neighbours(complete, 7, problem.tester(0), findings)
+        assert findings.tests[0] > 0
 
 
 class MissingCells:
