@@ -152,7 +152,9 @@ class Layout:
 
     def _refuse_second_header(self, first: int) -> None:
         names, *below = self._rows[first : first + 2]
-        if below and len(self._numeric) > 2 and self._is_names(below[0].cells):
+        if not below or any(map(is_number, below[0].cells)):  # a case, perhaps with stray words
+            return
+        if len(self._numeric) > 2 and self._is_names(below[0].cells):
             raise InputError(
                 f"{self._name}: lines {names.line} and {below[0].line} both look like column "
                 f"names. If the first is a title, pass skip_rows={names.line} (--skip-rows); if "

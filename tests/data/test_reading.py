@@ -119,6 +119,8 @@ def test_the_message_names_the_option_that_settles_it(text, message, options, fi
         ("a,b\n" + BODY, {}, "line 1: 2 cells"),
         ("a,b,a\n" + BODY, {}, "Duplicate column names: 'a'"),
         ("a,b,c\n" + BODY + "1,inf,2\n", {}, "line 7: column 'b' has the infinite"),
+        ("a,b,c\n1.5,(2),(3)\n" + BODY, {}, r"line 2: column 'b' holds numbers, but '\(2\)'"),
+        ("a,b,c\nkg,m,s\n" + BODY, {}, "lines 1 and 2 both look like column names"),
         ('a,b,c\n1,2,"x\n' + BODY, {}, "line 2: a quote"),
         ("a;b\n1,5;2,5\n2,5;3.5\n", {}, "line 3: '3.5'.*decimal mark"),
         ("age,b,c\n" + BODY, {"drop": ["aeg"]}, "Did you mean 'age'"),
