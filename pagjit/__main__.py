@@ -1,5 +1,5 @@
 """`python -m pagjit`."""
 
-from pagjit.cli import main
+from pagjit.cli import as_process
 
-raise SystemExit(main())
+raise SystemExit(as_process())

@@ -31,6 +31,7 @@ def other_models():
     yield pagjit.fcit(categories)
     yield pagjit.fcit(pagjit.simulate(8, 3, 2, 500).data.assign(C=categories["X1"]), model="basis")
     yield from (pagjit.fcit(random_oracle(seed)) for seed in range(10))
+    yield pagjit.fci(categories, test=lambda x, y, given: (x + y + len(given)) % 5 / 100, depth=1)
 
 
 def graphs():

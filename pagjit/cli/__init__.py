@@ -1,5 +1,6 @@
 """The `pagjit` command. The graph or table goes to stdout, and all else to stderr."""
 
+import gc
 import io
 import os
 import sys
@@ -36,3 +37,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return _BROKEN_PIPE
     return status or 0
+
+
+def as_process() -> int:
+    """`main`, less the garbage collection that would be a quarter of a short run."""
+    if sys.argv[1:2] not in (["bootstrap"], ["compare"]):  # only these make much garbage
+        gc.disable()
+    status = main()
+    gc.freeze()  # or Python would sweep every imported module on its way out
+    return status

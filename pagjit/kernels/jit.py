@@ -24,6 +24,7 @@ import numba
 from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, typed_passes, types
 from numba.core.environment import Environment
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -63,7 +64,11 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._choose_file(signature, context.codegen())
-        return super().load_overload(signature, context)
+        # Numba would first load all that it needs to compile, which is a third of a short run.
+        # Cached code needs only the allocator.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         self._choose_file(signature, compiled.codegen)
