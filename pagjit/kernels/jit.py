@@ -21,7 +21,16 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, typed_passes, types
+from numba.core import (
+    caching,
+    codegen,
+    compiler,
+    compiler_machinery,
+    event,
+    ir,
+    typed_passes,
+    types,
+)
 from numba.core.environment import Environment
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
@@ -102,8 +111,8 @@ class _BodyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(part) for part in index])
+    if isinstance(index, types.containers.BaseTuple):
+        return types.containers.BaseTuple.from_types([_unsigned(part) for part in index])
     return types.uint64 if isinstance(index, types.Integer) else index
 
 
