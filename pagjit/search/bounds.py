@@ -1,13 +1,13 @@
-"""Background knowledge over a search's variables: what it allows, and the marks it adds."""
+"""Background knowledge over a search's variables: what it allows and requires."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from pagjit.arrays import Flags, Ints, Marks
+from pagjit.arrays import Flags, Ints
 from pagjit.errors import InputError
 from pagjit.graph.knowledge import Knowledge, constraints
-from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges
+from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.structure.dags import Dag, dag_with, sort_parents_first
 from pagjit.kernels.structure.fits import Limits
 
@@ -82,30 +82,3 @@ def bounds_of(
     np.fill_diagonal(allowed, False)
     earlier = required | ((tier[:, None] > tier) & (tier >= 0))
     return Bounds(allowed, required, earlier, most_parents, known=True)
-
-
-def impose(bounds: Bounds, marks: Marks, names: list[str]) -> list[str]:
-    """Lay the knowledge's marks on a PAG, in place, and describe where they overrule the data."""
-    due = np.zeros_like(marks)
-    due[~bounds.allowed & (marks != NONE)] = ARROW  # [b, a]: a cannot cause b, so an arrow at a
-    due[bounds.required], due[bounds.required.T] = TAIL, ARROW
-    conflicts = [
-        f"{names[b]} - {names[a]}: the knowledge puts {_name(due[b, a])} at {names[a]}, "
-        f"where the data put {_name(marks[b, a])}"
-        for b, a in np.argwhere((due != NONE) & (marks != due) & (marks != CIRCLE))
-    ]
-    new = (due == ARROW) & (marks == CIRCLE)
-    marks[due != NONE] = due[due != NONE]
-    for v in np.flatnonzero(new.any(axis=0)):
-        into = np.flatnonzero(marks[:, v] == ARROW)
-        unshielded = (marks[into][:, into] == NONE) & (new[into, v] | new[into, v][:, None])
-        for a, b in into[np.argwhere(np.triu(unshielded & ~bounds.excluded[into][:, into], 1))]:
-            conflicts.append(
-                f"{names[a]} - {names[v]} - {names[b]}: the knowledge makes {names[v]} a collider, "
-                "where the data did not"
-            )
-    return sorted(conflicts)
-
-
-def _name(mark: int) -> str:
-    return "a tail" if mark == TAIL else "an arrowhead"

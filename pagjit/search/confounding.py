@@ -52,7 +52,9 @@ def find_confounding(problem: Problem, outcome: Outcome) -> Outcome:
     if not confounded:
         return outcome
     graph, separators = pag_of_mag(mag), separators_of(mag.marks)
-    return replace(outcome, graph=graph, bic=bic, separators=separators, confounded=confounded)
+    return replace(
+        outcome, graph=graph, bic=bic, separators=separators, confounded=confounded, mag=mag.marks
+    )
 
 
 def _gains(problem: Problem, mag: Edges, edges: Ints) -> Floats:

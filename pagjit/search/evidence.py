@@ -54,7 +54,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     tested: Tested
     refusals: Mapping[Pair, Refusal]
     confounded: Mapping[Pair, float]  # the edges that the score made <->, with the gain in BIC
-    mag: Graph | None  # if there are any, the MAG after that; it overrules older separators
+    mag: Graph | None  # FCIT's last, if it is not the DAG; it overrules older separators
     excluded: Ints  # the pairs that knowledge keeps apart
     required: Ints  # and those that it joins
 

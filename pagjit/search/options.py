@@ -97,4 +97,4 @@ def check_whole(name: str, value: object, least: int, also: str = "") -> None:
 def check_jobs(n_jobs: object) -> None:
     """Refuse all but a number of jobs. -1 means all cores, as it does in joblib."""
     if n_jobs is not None and not (isinstance(n_jobs, Integral) and int(n_jobs) == -1):
-        check_whole("n_jobs", n_jobs, 1, ", or None for all cores")
+        check_whole("n_jobs", n_jobs, 1, ", or None or -1 for all cores")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from pagjit.arrays import Marks
 from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.graphs.separators import Separators
 from pagjit.kernels.structure.dags import Dag
@@ -20,3 +21,4 @@ class Outcome:
     refusals: Mapping[tuple[int, int], Refusal] = field(default_factory=dict)
     confounded: Mapping[tuple[int, int], float] = field(default_factory=dict)  # gains in BIC
     maybe_illegal: bool = False
+    mag: Marks | None = None  # of the graph, if FCIT has moved it away from the DAG

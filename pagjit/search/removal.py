@@ -38,7 +38,8 @@ def remove_edges(problem: Problem, dag: Dag) -> Outcome:
         if not problem.is_oracle:
             edges = edges[walk.near_changes(before, edges)]
     bic = mag_bic(problem.likelihood(), walk.here.mag) if problem.has_likelihood else None
-    return Outcome(walk.pag(), dag, bic, walk.orienter.separators, remover.refusals)
+    mag = walk.here.mag.marks if problem.stats["removals"] else None
+    return Outcome(walk.pag(), dag, bic, walk.orienter.separators, remover.refusals, mag=mag)
 
 
 class _Separator(NamedTuple):

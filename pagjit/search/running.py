@@ -11,11 +11,10 @@ from pagjit.arrays import Flags, Ints, Marks
 from pagjit.errors import warn
 from pagjit.graph.check import check_pag
 from pagjit.graph.graph import Graph
-from pagjit.kernels.graphs.closure import ALL_RULES, close
 from pagjit.kernels.graphs.marks import NONE, UNTESTED
-from pagjit.search.bounds import impose
 from pagjit.search.compiling import clock
 from pagjit.search.evidence import Evidence, Tested
+from pagjit.search.imposing import impose
 from pagjit.search.options import Options
 from pagjit.search.outcome import Outcome
 from pagjit.search.problem import Problem
@@ -51,10 +50,9 @@ def run(
     if not result.stats["complete"]:
         warn(f"The time limit of {options.time_limit:g} s was reached; this is the graph so far.")
     if result.conflicts:
-        warn(
-            f"The knowledge overruled the data in {len(result.conflicts)} places, such as "
-            f"{result.conflicts[0]}. See result.conflicts."
-        )
+        first, *rest = result.conflicts
+        more = f" result.conflicts has {len(rest)} more." if rest else ""
+        warn(f"The knowledge overruled the data at {first}.{more}")
     return result
 
 
@@ -66,18 +64,12 @@ def _judge_and_impose(problem: Problem, outcome: Outcome) -> list[str]:
     if outcome.separators is None:
         return []
     reason, marks = None, outcome.graph.marks
-    untested = marks == UNTESTED
-    marks[untested] = NONE
     if outcome.maybe_illegal:
-        reason = check_pag(Graph(marks, problem.names)).reason
+        reason = check_pag(Graph(np.where(marks == UNTESTED, NONE, marks), problem.names)).reason
     problem.stats.update(legal=reason is None, illegal_reason=reason)
     if not problem.bounds.known:
         return []
-    conflicts = impose(problem.bounds, marks, problem.names)
-    marks[untested] = UNTESTED
-    close(outcome.graph, outcome.separators, ALL_RULES)
-    marks[untested] = NONE
-    return conflicts
+    return impose(problem.bounds, outcome.graph, outcome.separators, problem.names)
 
 
 def _bic(problem: Problem, outcome: Outcome) -> float | None:
@@ -112,7 +104,7 @@ def _evidence(problem: Problem, outcome: Outcome) -> Evidence:
         _tested(problem),
         {_ordered(columns[x], columns[y]): why for (x, y), why in outcome.refusals.items()},
         {_ordered(columns[x], columns[y]): gain for (x, y), gain in outcome.confounded.items()},
-        graph(outcome.separators.reference) if outcome.confounded and outcome.separators else None,
+        None if outcome.mag is None else graph(outcome.mag),
         pairs(bounds.excluded),
         pairs(bounds.required | bounds.required.T),
     )

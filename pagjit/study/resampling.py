@@ -18,12 +18,12 @@ from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES, Drawing
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge import Knowledge
-from pagjit.kernels.graphs.closure import ALL_RULES, close
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL
 from pagjit.kernels.graphs.separators import separators_of
-from pagjit.search.bounds import bounds_of, impose
+from pagjit.search.bounds import bounds_of
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
+from pagjit.search.imposing import impose
 from pagjit.search.options import check_whole
 from pagjit.study.consensus import consensus
 from pagjit.study.jobs import quietly, run_jobs
@@ -164,8 +164,8 @@ def _summary(shares: Floats, names: tuple[str, ...], knowledge: Knowledge | None
     pag = pag_of_mag(mag)
     if knowledge is not None:
         with quietly():
-            impose(bounds_of(knowledge, names, np.arange(len(names)), 0), pag.marks, list(names))
-        close(pag, separators_of(mag.marks), ALL_RULES)
+            bounds = bounds_of(knowledge, names, np.arange(len(names)), 0)
+        impose(bounds, pag, separators_of(mag.marks), list(names))
     return Graph(pag.marks, names)
 
 

@@ -101,3 +101,26 @@ def test_an_unknown_name_is_an_error_with_the_nearest_match():
     data = pagjit.simulate(5, 2, 0, 100).data
     with pytest.raises(pagjit.InputError, match=r"'X22'.*Did you mean 'X2'"):
         pagjit.fcit(data, knowledge=Knowledge(required=[("X1", "X22")]))
+
+
+@pytest.mark.parametrize("search", [pagjit.fcit, pagjit.fci])
+@pytest.mark.parametrize("required", [[], [("mid", "early")]])
+def test_no_path_leads_to_an_earlier_tier_by_way_of_a_free_variable(search, required):
+    oracle = oracle_of(["U --> late", "V --> late", "late --> mid", "mid --> early"])
+    knowledge = Knowledge([["early"], ["late"]], required=required)
+    with pytest.warns(pagjit.DataWarning, match="overruled"):
+        result = search(rows_from(oracle, 5000), knowledge=knowledge)
+    assert "late" not in result.graph.ancestors("early")
+    assert all(edge(result.graph, *pair) == "-->" for pair in required)
+    assert any("late would cause" in conflict for conflict in result.conflicts)
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+@pytest.mark.parametrize("search", [*PAG_SEARCHES, pagjit.boss, pagjit.grasp])
+def test_no_variable_is_an_ancestor_of_an_earlier_one(search):
+    for seed in range(60):
+        data = pagjit.simulate(8, 3, 2, 500, seed).data
+        knowledge = Knowledge([["X1", "X2"], ["X3", "X4"]], required=[("X5", "X1")])
+        graph = search(data, knowledge=knowledge).graph
+        assert not {"X3", "X4"} & (graph.ancestors("X1") | graph.ancestors("X2")), seed
+        assert edge(graph, "X5", "X1") == "-->"

@@ -28,6 +28,15 @@ def test_every_missing_edge_has_a_set_that_separates_it(search):
             assert pagjit.m_separated(oracle.dag, x, y, [*given, *oracle.selection])
 
 
+@pytest.mark.parametrize("score_check", [True, False])
+def test_with_data_fcits_sets_separate_in_its_own_graph(score_check):
+    for seed in range(15):
+        data = pagjit.simulate(20, 4, 4, 1000, seed).data
+        result = pagjit.fcit(data, score_check=score_check)
+        for (x, y), given in result.sepsets.items():
+            assert pagjit.m_separated(result.graph, x, y, given), (seed, x, y)
+
+
 def test_explain_tells_each_kind_of_story():
     told = set()
     for seed in range(15):
