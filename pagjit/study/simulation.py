@@ -94,7 +94,8 @@ def check_design(
     check_width(measured + latents + selection)
     most = math.comb(measured + latents, 2) * 2 / measured
     if not isinstance(degree, Real) or not 0 <= float(degree) <= most:
-        raise InputError(f"degree must be from 0 to {most:g} for this many nodes, not {degree!r}.")
+        nodes = f"{measured} measured and {latents} latent nodes"
+        raise InputError(f"degree must be from 0 to {most:g} with {nodes}, not {degree!r}.")
     return int(degree * measured / 2)
 
 

@@ -39,10 +39,15 @@ def summarize(table: "pd.DataFrame", by: Sequence[str] = (*_DESIGN, "n")) -> "pd
     """The means over runs, for each algorithm and each value of the columns `by`.
 
     A run in which a ratio is undefined is left out of its mean. Bidirected precision is pooled,
-    right edges over claimed ones, because most single runs claim few or none.
+    right edges over claimed ones, because most single runs claim few or none. An algorithm that was
+    run with different options gets a row for each.
     """
     groups = [*([by] if isinstance(by, str) else by), "algorithm"]
     _need(table, [*groups, "bidirected_right", "bidirected_claimed"])
+    if "options" in table:
+        differs = table.groupby("algorithm")["options"].transform("nunique") > 1
+        labels = table["algorithm"] + " (" + table["options"] + ")"
+        table = table.assign(algorithm=labels.where(differs, table["algorithm"]))
     figures = [name for name in table.select_dtypes("number") if name not in KEY]
     means = table.groupby(groups, sort=False)[figures].mean()
     means["bidirected_precision"] = means["bidirected_right"] / means["bidirected_claimed"]

@@ -2,12 +2,15 @@
 
 import os
 import signal
+import sys
+from types import ModuleType
 
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import pagjit
+from pagjit.study import jobs
 
 DATA = pagjit.simulate(15, 4, 3, 500).data
 
@@ -44,6 +47,23 @@ def test_compare_on_a_cluster(client):
     there = pagjit.compare(**study, scheduler=client.scheduler.address)
     here = pagjit.compare(**study, n_jobs=1)
     pd.testing.assert_frame_equal(*(each.drop(columns="cpu_seconds") for each in (here, there)))
+
+
+def test_an_algorithm_that_the_workers_cannot_import(client, monkeypatch):
+    module = ModuleType("only_here")
+    exec("def search(data): pass", vars(module))
+    monkeypatch.setitem(sys.modules, "only_here", module)
+    with pytest.raises(pagjit.InputError, match=r"worker cannot load.*only_here"):
+        pagjit.compare([module.search], runs=1, scheduler=client.scheduler.address)
+
+
+def test_a_scheduler_without_workers(monkeypatch):
+    monkeypatch.setattr(jobs, "_WORKER_SECONDS", 0.2)
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        pytest.raises(pagjit.InputError, match="no workers"),
+    ):
+        pagjit.bootstrap(DATA, scheduler=cluster.scheduler_address)
 
 
 def test_a_worker_that_is_killed_part_way(client, expected):

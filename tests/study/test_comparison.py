@@ -91,3 +91,10 @@ def test_the_plot_shows_the_means(tmp_path):
     expected = table[table["algorithm"] == "fcit"].groupby("n")["AR"].mean()
     assert list(figure.axes[0].lines[0].get_ydata()) == pytest.approx(list(expected))
     assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_summary_keeps_different_options_apart():
+    study = {"algorithms": ["fcit", "lv_dumb"], "measured": 8, "runs": 1, "n_jobs": 1}
+    table = pd.concat([pagjit.compare(**study), pagjit.compare(**study, alpha=0.2)])
+    labels = pagjit.summarize(table)["algorithm"].tolist()
+    assert labels == ["fcit (default)", "lv_dumb", "fcit (alpha=0.2)"]
