@@ -135,6 +135,8 @@ def check(file: str, encoding: str | None = None) -> int:
     """Say whether a graph is a legal PAG."""
     verdict = pagjit.check_pag(pagjit.read_graph(file, encoding=encoding))
     print("A legal PAG." if verdict else f"Not a legal PAG: {verdict.reason}.")
+    if not verdict:
+        say("If a search made it with background knowledge, the knowledge's marks may be why.")
     return 0 if verdict else 1
 
 

@@ -44,6 +44,11 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     return float(cell) if cell.isascii() and _INFINITY.fullmatch(cell) else None
 
 
+def unit_of(cell: str) -> str:
+    """A number's currency or percent sign, if it has one."""
+    return "".join(sign for sign in cell.translate(_TYPOGRAPHY) if sign in "$€£¥₹%")
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None

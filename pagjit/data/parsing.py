@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pagjit.arrays import Floats
-from pagjit.data.cells import are_meant_as_numbers, is_number, parse_number, stray_word
+from pagjit.data.cells import are_meant_as_numbers, is_number, parse_number, stray_word, unit_of
 from pagjit.data.names import default_names, distinct_names, positions
 from pagjit.data.rows import Row
 from pagjit.errors import InputError, listing, warn
@@ -82,7 +82,7 @@ class CellParser:
         return pd.DataFrame(typed)
 
     def _column(self, label: str, cells: Sequence[str], discrete: bool) -> Floats | pd.Categorical:
-        numbers = self._numbers(cells)
+        numbers = self._numbers(label, cells)
         if numbers is not None:
             for row in np.flatnonzero(np.isinf(numbers)).tolist():
                 raise InputError(
@@ -95,7 +95,7 @@ class CellParser:
             raise self._stray(label, cells)
         return pd.Categorical([None if cell in self.markers else cell for cell in cells])
 
-    def _numbers(self, cells: Sequence[str]) -> Floats | None:
+    def _numbers(self, label: str, cells: Sequence[str]) -> Floats | None:
         """The column's values, if every cell is a number or missing."""
         values = self._plain_numbers(cells)
         if values is None:
@@ -105,11 +105,20 @@ class CellParser:
                     if (number := parse_number(cell, self.decimal)) is None:
                         return None
                     parsed[cell] = number
+            self._check_units(label, [cell for cell, value in parsed.items() if abs(value) > 0])
             values = np.array([parsed[cell] for cell in cells])
         for marker in self.markers:  # -999 also marks -999.0.
             if (code := parse_number(marker, self.decimal)) is not None:
                 values[values == code] = np.nan
         return values
+
+    def _check_units(self, label: str, cells: list[str]) -> None:
+        examples = {unit_of(cell): cell for cell in reversed(cells)}
+        if len(examples.keys() - {""}) > 1 or {"", "%"} <= examples.keys():
+            warn(
+                f"{self.name}: column {label!r} mixes units, as in {listing(examples.values())}. "
+                "A percentage was divided by 100, and nothing else was converted."
+            )
 
     def _plain_numbers(self, cells: Sequence[str]) -> Floats | None:
         """A shortcut through `float`, kept from what it would misread, such as 1_2."""

@@ -198,3 +198,13 @@ def test_real_files_match_pandas():
         if not {".cov", ".graph", ".knowledge"} & set(path.suffixes):
             expected = pd.read_csv(path, sep="\t", na_values="*")
             assert_same_table(read_data(path), expected)
+
+
+@pytest.mark.parametrize(
+    ("cells", "mixed"),
+    [("5% 7 9%", True), ("$5 €7 $9", True), ("5% 0 9%", False), ("$5 7 $9", False)],
+)
+def test_a_column_that_mixes_units_is_named(cells, mixed, recwarn):
+    warnings.simplefilter("always")
+    read("a,b\n" + "".join(f"{cell},1.5\n" for cell in cells.split()))
+    assert any("'a' mixes units" in str(each.message) for each in recwarn) == mixed
