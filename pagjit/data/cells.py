@@ -13,7 +13,8 @@ MISSING_MARKERS = frozenset(
 
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _TYPOGRAPHY |= {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}  # Full-width forms
-_CURRENCY = re.compile(r"^([-+]?)[$€£¥₹] ?| ?[$€£¥₹]$")
+_CURRENCY_SIGNS = "$€£¥₹"
+_CURRENCY = re.compile(rf"^([-+]?)[{_CURRENCY_SIGNS}] ?| ?[{_CURRENCY_SIGNS}]$")
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 
 
@@ -46,7 +47,7 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 
 def unit_of(cell: str) -> str:
     """A number's currency or percent sign, if it has one."""
-    return "".join(sign for sign in cell.translate(_TYPOGRAPHY) if sign in "$€£¥₹%")
+    return "".join(sign for sign in cell.translate(_TYPOGRAPHY) if sign in _CURRENCY_SIGNS + "%")
 
 
 def is_number(cell: str) -> bool:

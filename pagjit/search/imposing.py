@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pagjit.arrays import Marks
+from pagjit.arrays import Flags, Marks
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach_from_each
 from pagjit.kernels.graphs.closure import ALL_RULES, close
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, UNTESTED, Edges
@@ -14,12 +14,12 @@ def impose(bounds: Bounds, graph: Edges, separators: Separators, names: list[str
     """Lay the marks on in place, close the rules again, and say where they overrule the data."""
     marks, untested = graph.marks, graph.marks == UNTESTED
     marks[untested] = NONE
-    conflicts = _mark_edges(bounds, marks, names)
+    conflicts, later = _mark_edges(bounds, marks, names), _later(bounds)
     while True:
         marks[untested] = UNTESTED
         close(graph, separators, ALL_RULES)
         marks[untested] = NONE
-        if not (cuts := _cut_paths(bounds, graph, names)):
+        if not (cuts := _cut_paths(bounds, later, graph, names)):
             return sorted(conflicts)
         conflicts += cuts
 
@@ -47,16 +47,20 @@ def _mark_edges(bounds: Bounds, marks: Marks, names: list[str]) -> list[str]:
     return conflicts
 
 
-def _cut_paths(bounds: Bounds, graph: Edges, names: list[str]) -> list[str]:
+def _later(bounds: Bounds) -> Flags:
+    """[a, b]: b must come after a, or after something that a is required to cause."""
+    later = bounds.earlier.T.copy()
+    for v in bounds.least_dag().order[::-1]:
+        later[v] |= later[bounds.required[:, v]].any(axis=0)
+    return later
+
+
+def _cut_paths(bounds: Bounds, later: Flags, graph: Edges, names: list[str]) -> list[str]:
     """Break each directed path that leads to an earlier variable by way of others.
 
     Its last edge that is not required gets a second arrowhead.
     """
-    marks, later, order = graph.marks, bounds.earlier.T.copy(), bounds.first_order()
-    assert order is not None, "knowledge with a cycle is refused at the door"
-    for v in order[::-1]:  # what follows a required effect follows its cause too
-        later[v] |= later[bounds.required[:, v]].any(axis=0)
-    ancestors, conflicts = reach_from_each(graph, TO_PARENTS), []
+    marks, ancestors, conflicts = graph.marks, reach_from_each(graph, TO_PARENTS), []
     for a, b in np.argwhere((marks == ARROW) & (marks.T == TAIL) & ~bounds.required.T):
         if (too_late := ancestors[a] & later[b]).any():
             marks[b, a] = ARROW
