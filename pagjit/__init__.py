@@ -1,8 +1,9 @@
 """Causal discovery with hidden confounders and selection bias: from a table to a PAG."""
 
+from pagjit.analysis.bootstrap import Bootstrap, bootstrap
 from pagjit.data.covariance import Covariance
+from pagjit.data.files.reading import read_covariance, read_table
 from pagjit.data.oracle import Oracle
-from pagjit.data.reading import read_covariance, read_table
 from pagjit.errors import DataWarning, InputError
 from pagjit.graph.check import check_mag, check_pag
 from pagjit.graph.convert import dag_to_cpdag, dag_to_mag, dag_to_pag, mag_to_pag, pag_to_mag
@@ -11,12 +12,10 @@ from pagjit.graph.knowledge import Knowledge
 from pagjit.graph.knowledge_file import read_knowledge
 from pagjit.graph.loading import read_graph
 from pagjit.graph.separation import block_paths, m_separated
-from pagjit.search.cpdag_searches import boss, fges, grasp, sp
-from pagjit.search.pag_searches import boss_fci, fci, fcit, gfci, grasp_fci, lv_dumb
-from pagjit.search.result import Result, read_result
+from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
+from pagjit.search.results.result import Result, read_result
 from pagjit.study.comparison import compare
 from pagjit.study.metrics import evaluate
-from pagjit.study.resampling import Bootstrap, bootstrap
 from pagjit.study.simulation import Simulation, simulate
 from pagjit.study.summary import plot_comparison, summarize
 

@@ -6,7 +6,7 @@ import sys
 
 from tests.models import ROOT
 
-LAYERS = ["kernels", "graph", "data", "search", "study", "cli"]
+LAYERS = ["kernels", "graph", "data", "search", "study", "analysis", "cli"]
 
 
 def imports(path):

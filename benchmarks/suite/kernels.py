@@ -3,22 +3,32 @@
 import numpy as np
 
 import pagjit
-from pagjit.kernels.graphs.blocking import blocking_set
-from pagjit.kernels.graphs.closure import ALL_RULES, orient
-from pagjit.kernels.graphs.discriminating import discriminating_path, flag_undecided, new_colliders
+from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.graphs.legality import pag_fault
 from pagjit.kernels.graphs.marks import list_edges
-from pagjit.kernels.graphs.separators import separators_of
-from pagjit.kernels.graphs.uncovered import add_step, clear_steps, extend_back, new_steps
-from pagjit.kernels.jit import entry
-from pagjit.kernels.models.likelihood import mag_bic, new_likelihood
-from pagjit.kernels.structure.ordering import load, new_ordering
-from pagjit.kernels.structure.reinsertion import reinsert
-from pagjit.kernels.structure.tucks import Depths, tuck
+from pagjit.kernels.graphs.orientation.closure import ALL_RULES, orient
+from pagjit.kernels.graphs.orientation.discriminating_paths import (
+    discriminating_path,
+    flag_undecided,
+    new_colliders,
+)
+from pagjit.kernels.graphs.orientation.separators import separators_of
+from pagjit.kernels.graphs.orientation.uncovered_paths import (
+    add_step,
+    clear_steps,
+    extend_back,
+    new_steps,
+)
+from pagjit.kernels.graphs.recursive_blocking import blocking_set
+from pagjit.kernels.models.mag.likelihood import mag_bic, new_likelihood
+from pagjit.kernels.score.boss import reinsert
+from pagjit.kernels.score.grasp import Depths, tuck
+from pagjit.kernels.score.ordering import load, new_ordering
+from pagjit.search.knowledge.constraints import least_dag
 from pagjit.search.options import Options
-from pagjit.search.problem import Problem
-from pagjit.search.starts import find_dag
-from pagjit.search.table import FitTable
+from pagjit.search.runtime.problem import Problem
+from pagjit.search.score.cache import FitTable
+from pagjit.search.score.starts import find_dag
 
 from .inputs import simulation
 
@@ -60,18 +70,18 @@ class _Kernels:
 class Orders(_Kernels):
     def setup(self, variables):
         self.problem = Problem(simulation(variables).data, Options(restarts=0, n_jobs=1))
-        self.best = find_dag(self.problem, "boss")
+        self.best = find_dag(self.problem)
         self._warm_up()
 
     def _from_scratch(self):
-        bounds, state = self.problem.bounds, new_ordering(self.problem.size)
-        fits = FitTable(self.problem, bounds.limits()).fits
-        load(fits, state, bounds.least_dag(), _NO_SWAPS, True)
+        constraints, state = self.problem.constraints, new_ordering(self.problem.size)
+        fits = FitTable(self.problem, constraints).fits
+        load(fits, state, least_dag(constraints), _NO_SWAPS, True)
         state.awake[:] = True
         return fits, state
 
     def time_fits(self, _):
-        FitTable(self.problem, self.problem.bounds.limits()).score(self.best)
+        FitTable(self.problem, self.problem.constraints).score(self.best)
 
     def time_reinsertion_sweeps(self, _):
         reinsert(*self._from_scratch())

@@ -3,11 +3,11 @@
 import numpy as np
 
 import pagjit
+from pagjit.kernels.fci.findings import new_findings
+from pagjit.kernels.fci.skeleton import search_neighbours
 from pagjit.kernels.graphs.marks import CIRCLE, list_edges
-from pagjit.kernels.structure.findings import new_findings
-from pagjit.kernels.structure.skeleton import search_neighbours
 from pagjit.search.options import Options
-from pagjit.search.problem import Problem
+from pagjit.search.runtime.problem import Problem
 
 from .inputs import simulation, warmed
 

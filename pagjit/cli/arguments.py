@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pagjit import __version__
-from pagjit.data.door import MODELS
+from pagjit.data.prepare import MODELS
 from pagjit.search.catalogue import PAG_SEARCHES, SEARCHES
 from pagjit.search.options import R4_RULES
 from pagjit.study.sampling import KINDS

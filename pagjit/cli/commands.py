@@ -9,8 +9,8 @@ from typing import Any
 
 import pagjit
 from pagjit.data.covariance import Covariance
-from pagjit.data.reading import read_data
-from pagjit.data.table import as_table, describe
+from pagjit.data.files.reading import read_data
+from pagjit.data.table.table import as_table, describe
 from pagjit.errors import InputError
 from pagjit.files import write_atomically
 from pagjit.graph.formats.tetrad import warn_of_quotes

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pagjit.arrays import Floats
-from pagjit.data.moments import Moments
+from pagjit.data.moments.moments import Moments
+from pagjit.data.moments.whitening import whiten
 from pagjit.data.names import check_width, default_names, distinct_names
-from pagjit.data.table import MIN_ROWS
-from pagjit.data.whitening import whiten
+from pagjit.data.table.table import MIN_ROWS
 from pagjit.errors import InputError, listing, warn
 
 _NOISE = 1e-6  # What single precision does to a correlation.

@@ -9,8 +9,8 @@ from pagjit.errors import InputError, listing
 from pagjit.graph.check import check_mag, check_pag, dag_edges, edges_of
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.conversions import mag_of_dag, mag_of_pag, pag_of_mag
+from pagjit.kernels.graphs.cpdags import extend, relax
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
-from pagjit.kernels.graphs.patterns import extend, relax
 
 Names = Iterable[str] | str
 
@@ -18,7 +18,7 @@ Names = Iterable[str] | str
 def dag_to_cpdag(dag: Graph) -> Graph:
     """The CPDAG of a DAG: an edge is --- unless all equivalent DAGs direct it the same way."""
     edges = dag_edges(dag)
-    relax(edges, np.ones(edges.marks.shape, np.bool_))
+    relax(edges, np.zeros(edges.marks.shape, np.bool_))
     return Graph(edges.marks, dag.names)
 
 

@@ -35,7 +35,7 @@ class Edge(NamedTuple):
         return " ".join(self)
 
 
-def list_edges(marks: Marks, names: Names) -> list[Edge]:
+def name_edges(marks: Marks, names: Names) -> list[Edge]:
     """Each edge once, pointing right, in the order of its left and then its right node."""
     edges = []
     for i, j in np.argwhere(marks).tolist():

@@ -12,7 +12,7 @@ from pagjit.errors import InputError, unknown_name
 from pagjit.graph import saving
 from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
-from pagjit.graph.edges import count_edges, list_edges
+from pagjit.graph.edges import count_edges, name_edges
 from pagjit.graph.formats import matrices, nx, tetrad
 from pagjit.graph.meaning import edge_table
 from pagjit.graph.neighbourhood import restrict, rows_near, rows_of
@@ -161,7 +161,7 @@ class Graph:
         return not why_not_shown(len(self.names), count_edges(self.marks))
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(text_instead(repr(self), len(self.names), list_edges(self.marks, self.names)))
+        printer.text(text_instead(repr(self), len(self.names), name_edges(self.marks, self.names)))
 
     def _sorted_by_name(self) -> tuple[tuple[str, ...], bytes]:
         names = tuple(sorted(self._names))

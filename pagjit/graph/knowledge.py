@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
 from pagjit.errors import InputError, listing, unknown_name, warn
+from pagjit.kernels.constraints import Constraints
 
 Pair: TypeAlias = tuple[str, str]
 
@@ -138,14 +139,6 @@ def _pairs(pairs: object, what: str) -> tuple[Pair, ...]:
     return tuple(dict.fromkeys(checked))
 
 
-class Constraints(NamedTuple):
-    """Knowledge laid out over the variables of one data set."""
-
-    forbidden: Flags  # [a, b]: a cannot cause b
-    required: Flags  # [a, b]: there is an edge a --> b
-    tier: Ints  # -1 for a variable in no tier
-
-
 def constraints(knowledge: Knowledge, names: Sequence[str]) -> Constraints:
     """Match knowledge to the names of a data set, all of its columns included."""
     if not isinstance(knowledge, Knowledge):
@@ -223,7 +216,14 @@ def _lay_out(knowledge: Knowledge, names: Sequence[str], meant: list[list[int]])
         forbidden |= banned
     np.fill_diagonal(forbidden, False)
     _refuse_cycles(required, tier, names)
-    return Constraints(forbidden, required, tier)
+    return Constraints(
+        forbidden=forbidden,
+        required=required,
+        earlier=required | ((cause < effect) & (cause >= 0)),
+        tier=tier,
+        most_parents=len(names),
+        known=True,
+    )
 
 
 def _tier_of_each(knowledge: Knowledge, names: Sequence[str], meant: dict[str, list[int]]) -> Ints:

@@ -7,7 +7,7 @@ A causes one of the two. A circle leaves it open. "Causes" includes causing thro
 from typing import TYPE_CHECKING
 
 from pagjit.arrays import Marks
-from pagjit.graph.edges import Edge, list_edges
+from pagjit.graph.edges import Edge, name_edges
 from pagjit.graph.validation import Names
 from pagjit.graph.visibility import visible_edges
 from pagjit.kernels.graphs.marks import ARROW
@@ -38,7 +38,7 @@ def edge_table(marks: Marks, names: Names) -> "pd.DataFrame":
     visible = visible_edges(marks)
     has_arrowhead = (marks == ARROW).any(axis=0)
     rows = []
-    for edge in list_edges(marks, names):
+    for edge in name_edges(marks, names):
         a, b = index[edge.left], index[edge.right]
         rows.append((*edge, visible[a, b], _sentence(edge, visible[a, b], has_arrowhead[a])))
     table = pd.DataFrame(rows, columns=["left", "edge", "right", "visible", "meaning"])

@@ -7,8 +7,8 @@ from pagjit.errors import InputError
 from pagjit.graph.check import edges_of
 from pagjit.graph.convert import Names, cpdag_to_dag, pag_to_mag, rows_of
 from pagjit.graph.graph import Graph
-from pagjit.kernels.graphs.blocking import blocking_set
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
+from pagjit.kernels.graphs.recursive_blocking import blocking_set
 from pagjit.kernels.graphs.separation import are_separated
 
 

@@ -1,7 +1,7 @@
 """Small sets of variables: enumerating them and hashing them."""
 
 from pagjit.arrays import Ints
-from pagjit.kernels.jit import inline, inner
+from pagjit.kernels.compiler.jit import inline, inner
 
 
 @inner

@@ -4,9 +4,8 @@ import inspect
 from collections.abc import Callable, Mapping
 
 from pagjit.errors import InputError, listing
-from pagjit.search.cpdag_searches import boss, fges, grasp, sp
-from pagjit.search.pag_searches import boss_fci, fci, fcit, gfci, grasp_fci, lv_dumb
-from pagjit.search.result import Result
+from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
+from pagjit.search.results.result import Result
 
 Search = Callable[..., Result]
 

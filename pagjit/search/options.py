@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from pagjit.data.door import MODELS
+from pagjit.data.prepare import MODELS
 from pagjit.errors import InputError, listing
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge import Knowledge

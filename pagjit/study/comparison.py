@@ -12,8 +12,8 @@ from pagjit.errors import InputError, listing
 from pagjit.graph.graph import Graph
 from pagjit.search.catalogue import PAG_SEARCHES, SEARCHES, find_search, options_of
 from pagjit.search.options import Options, check_whole
-from pagjit.search.result import Result
-from pagjit.search.saving import plain
+from pagjit.search.results.result import Result
+from pagjit.search.results.saving import plain
 from pagjit.study.jobs import quietly, run_jobs
 from pagjit.study.journal import KEY, Journal, Row
 from pagjit.study.metrics import evaluate

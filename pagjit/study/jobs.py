@@ -7,23 +7,23 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from pagjit.errors import DataWarning, InputError
-from pagjit.search.control import new_bar, wants_progress
 from pagjit.search.options import check_choice, check_jobs
+from pagjit.search.runtime.control import new_bar, wants_progress
 
 Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
+Value = TypeVar("Value")
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 30
 
 
 def run_jobs(
-    work: Callable[[Job], Outcome],
+    work: Callable[[Job], Value],
     jobs: Sequence[Job],
     n_jobs: int | None,
     scheduler: str | None,
     progress: bool | None,
-) -> Iterator[Outcome]:
+) -> Iterator[Value]:
     """Yield `work(job)` for each job, as they finish."""
     import joblib
 
@@ -50,7 +50,7 @@ def quietly() -> Iterator[None]:
         yield
 
 
-def _seal(work: Callable[[Job], Outcome], job: Job) -> tuple[bytes]:
+def _seal(work: Callable[[Job], Value], job: Job) -> tuple[bytes]:
     """A task that only its worker unpickles: if the scheduler failed to, joblib would hang.
 
     It is a tuple because joblib hands other large arguments to one worker for keeping, and they

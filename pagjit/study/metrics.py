@@ -10,7 +10,7 @@ from pagjit.graph.check import check_pag, edges_of
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach_from_each
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
-from pagjit.search.result import Result
+from pagjit.search.results.result import Result
 from pagjit.study.simulation import Simulation
 
 COUNTS = "wrong_marks", "bidirected_right", "bidirected_claimed", "tests"

@@ -6,11 +6,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from pagjit.data.collinearity import warn_of_collinearity
 from pagjit.data.covariance import Covariance, covariance_moments
-from pagjit.data.moments import embed
-from pagjit.data.reading import read_data
-from pagjit.data.table import as_table
+from pagjit.data.files.reading import read_data
+from pagjit.data.moments.collinearity import warn_of_collinearity
+from pagjit.data.moments.moments import embed
+from pagjit.data.table.table import as_table
 from pagjit.errors import InputError
 from tests.data.forms import FORMS, as_file, clean_frame
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import pagjit
-from pagjit.search import table
+from pagjit.search.score import cache
 from tests import naive
 from tests.models import CPDAG_SEARCHES, PAG_SEARCHES, SEARCHES, edge, oracle_of, rows_from
 
@@ -129,8 +129,8 @@ def test_restarts_never_hurt_and_sometimes_help(search):
 def test_a_table_of_fits_that_keeps_filling_up_changes_nothing(search, monkeypatch):
     data = pagjit.simulate(9 if search is pagjit.sp else 25, 4, 2, 500).data
     expected = search(data).graph
-    monkeypatch.setattr(table, "_FITS_PER_VARIABLE", 1)
-    monkeypatch.setattr(table, "_MOST_FITS", 64)
+    monkeypatch.setattr(cache, "_FITS_PER_VARIABLE", 1)
+    monkeypatch.setattr(cache, "_MOST_FITS", 64)
     assert search(data).graph == expected
 
 

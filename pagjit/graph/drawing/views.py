@@ -10,7 +10,7 @@ from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing
 from pagjit.graph.drawing.dot import BLUE, INK, ORANGE, VERMILION, Style
 from pagjit.graph.drawing.drawing import Drawing
-from pagjit.graph.edges import Edge, Parts, list_edges
+from pagjit.graph.edges import Edge, Parts, name_edges
 from pagjit.graph.neighbourhood import restrict, rows_near, rows_of
 from pagjit.graph.validation import Names
 
@@ -49,9 +49,9 @@ def draw(
         true_marks, _ = restrict(true_marks, names, rows)
         marks, names = restrict(marks, names, rows)
 
-    edges = list_edges(marks, names)
+    edges = name_edges(marks, names)
     if truth is not None:
-        styled, legend = _against_truth(edges, list_edges(true_marks, names))
+        styled, legend = _against_truth(edges, name_edges(true_marks, names))
     elif stability is not None:
         styled, legend = _by_stability(edges, stability)
     else:

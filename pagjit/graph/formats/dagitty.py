@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, Parts, assemble, list_edges
+from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, Parts, assemble, name_edges
 from pagjit.graph.formats.roles import warn_of_roles
 from pagjit.graph.validation import Names
 
@@ -43,7 +43,7 @@ class _Token(NamedTuple):
 def write(marks: Marks, names: Names) -> str:
     """The graph under the narrowest of dagitty's types that has its edges."""
     spelled = tuple(map(_spell, names))
-    edges = list_edges(marks, spelled)
+    edges = name_edges(marks, spelled)
     lines = [f"{left} {_ARROW_OF_SYMBOL[symbol]} {right}" for left, symbol, right in edges]
     return "\n".join(
         [f"{_graph_type({edge.symbol for edge in edges})} {{", *spelled, *lines, "}\n"]

@@ -10,7 +10,7 @@ from typing import Any
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import Edge, Parts, assemble, list_edges
+from pagjit.graph.edges import Edge, Parts, assemble, name_edges
 from pagjit.graph.validation import Names
 
 FORMAT = "pagjit"
@@ -48,7 +48,7 @@ def load_document(text: str) -> dict[str, Any]:
 
 def to_dict(marks: Marks, names: Names) -> dict[str, Any]:
     """The "graph" section."""
-    edges = [dict(zip(_EDGE_KEYS, edge, strict=True)) for edge in list_edges(marks, names)]
+    edges = [dict(zip(_EDGE_KEYS, edge, strict=True)) for edge in name_edges(marks, names)]
     return {"nodes": list(names), "edges": edges}
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import MARKS_OF_SYMBOL, SYMBOL_OF_MARKS, Edge, Parts, assemble, list_edges
+from pagjit.graph.edges import MARKS_OF_SYMBOL, SYMBOL_OF_MARKS, Edge, Parts, assemble, name_edges
 from pagjit.graph.validation import Names
 
 _WORDS = ("none", "circle", "arrow", "tail")
@@ -20,7 +20,7 @@ def to_networkx(marks: Marks, names: Names) -> Any:
 
     network = networkx.DiGraph()
     network.add_nodes_from(names)
-    for left, symbol, right in list_edges(marks, names):
+    for left, symbol, right in name_edges(marks, names):
         at_left, at_right = MARKS_OF_SYMBOL[symbol]
         network.add_edge(left, right, left_mark=_WORDS[at_left], right_mark=_WORDS[at_right])
     return network

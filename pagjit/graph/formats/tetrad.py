@@ -16,7 +16,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.edges import Edge, Parts, assemble, list_edges
+from pagjit.graph.edges import Edge, Parts, assemble, name_edges
 from pagjit.graph.formats.roles import warn_of_roles
 from pagjit.graph.validation import Names, checked_names
 
@@ -33,7 +33,7 @@ _OTHER_HEADING = re.compile(r"[A-Za-z][^:]*:")
 def write(marks: Marks, names: Names) -> str:
     """The graph as text, with a final line end."""
     spelled = tuple(map(_spell, names))
-    edges = [f"{number}. {edge}" for number, edge in enumerate(list_edges(marks, spelled), 1)]
+    edges = [f"{number}. {edge}" for number, edge in enumerate(name_edges(marks, spelled), 1)]
     return "\n".join(["Graph Nodes:", ";".join(spelled), "", "Graph Edges:", *edges, ""])
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
+from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, is_parent, list_edges
-from pagjit.kernels.jit import entry, inner
 
 
 def _steps(near: Sequence[np.int8], far: Sequence[np.int8]) -> int:

@@ -3,18 +3,18 @@
 import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
+from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach, reach_from_each
-from pagjit.kernels.graphs.closure import ALL_RULES, orient
+from pagjit.kernels.graphs.cpdags import extend
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, set_edge
-from pagjit.kernels.graphs.patterns import extend
+from pagjit.kernels.graphs.orientation.closure import ALL_RULES, orient
+from pagjit.kernels.graphs.orientation.separators import separators_of
 from pagjit.kernels.graphs.separation import (
     connect,
     has_inducing_path,
     is_connected,
     new_connections,
 )
-from pagjit.kernels.graphs.separators import separators_of
-from pagjit.kernels.jit import entry
 
 
 @entry

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags
+from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, causal_order, spread
 from pagjit.kernels.graphs.conversions import mag_of_pag, pag_of_mag
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, is_edge
 from pagjit.kernels.graphs.separation import has_inducing_path, new_connections
-from pagjit.kernels.jit import entry, inner
 
 LEGAL, CYCLE, HAS_CIRCLE, ARROW_AT_UNDIRECTED, ALMOST_CYCLE, NOT_MAXIMAL, WRONG_MARK = range(7)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Ints, Marks, Nodes
-from pagjit.kernels.jit import entry, inline
+from pagjit.kernels.compiler.jit import entry, inline
 
 NONE = np.int8(0)
 CIRCLE = np.int8(1)
@@ -25,6 +25,12 @@ class Edges(NamedTuple):
     def with_marks(self, marks: Marks) -> "Edges":
         """Another orientation of the same skeleton."""
         return Edges(marks, self.neighbours, self.degree)
+
+    def pairs(self) -> Ints:
+        """The edges, in order, each with its lower node first."""
+        x, slot = np.nonzero(np.arange(self.neighbours.shape[1]) < self.degree[:, None])
+        y = self.neighbours[x, slot]
+        return np.column_stack([x, y])[x < y]
 
 
 @entry

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
+from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.graphs.marks import ARROW, Edges
-from pagjit.kernels.jit import entry, inner
 
 
 class Connections(NamedTuple):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.kernels.jit import implements, inner
+from pagjit.kernels.compiler.jit import implements, inner
 from pagjit.kernels.models.chi_square import chi_square_tail
 from pagjit.kernels.models.family import Moves, evaluate, note, p_value
 from pagjit.kernels.models.linear import SINGULAR, Factor, new_factor, put_column

@@ -2,7 +2,7 @@
 
 import math
 
-from pagjit.kernels.jit import inner
+from pagjit.kernels.compiler.jit import inner
 
 _PRECISION = 1e-15
 

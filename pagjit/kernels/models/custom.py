@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Ints
-from pagjit.kernels.jit import implements
+from pagjit.kernels.compiler.jit import implements
 from pagjit.kernels.models.family import Moves, evaluate, p_value
 
 

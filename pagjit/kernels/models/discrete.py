@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.kernels.jit import implements, inner
+from pagjit.kernels.compiler.jit import implements, inner
 from pagjit.kernels.models.chi_square import chi_square_tail
 from pagjit.kernels.models.family import Moves, evaluate, note, p_value
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Ints
-from pagjit.kernels.jit import inline
+from pagjit.kernels.compiler.jit import inline
 
 Family = tuple[Any, ...]
 

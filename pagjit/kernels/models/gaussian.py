@@ -9,8 +9,17 @@ import math
 from typing import NamedTuple
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.kernels.jit import implements, inline
-from pagjit.kernels.lanes import WIDTH, above, load, lowest_bit, minus, new_rows, store, times
+from pagjit.kernels.compiler.jit import implements, inline
+from pagjit.kernels.compiler.lanes import (
+    WIDTH,
+    above,
+    load,
+    lowest_bit,
+    minus,
+    new_rows,
+    store,
+    times,
+)
 from pagjit.kernels.models.family import Moves, evaluate, note, p_value
 from pagjit.kernels.models.linear import SINGULAR, Factor, new_factor, put_column
 from pagjit.kernels.models.panel import Panel, eliminate, new_panel

@@ -7,8 +7,8 @@ search runs, and with rounding that depends on where a column stands.
 import numpy as np
 
 from pagjit.arrays import Flags, Floats
-from pagjit.kernels.jit import entry
-from pagjit.kernels.lanes import WIDTH, load, minus, new_rows, times, total
+from pagjit.kernels.compiler.jit import entry
+from pagjit.kernels.compiler.lanes import WIDTH, load, minus, new_rows, times, total
 from pagjit.kernels.models.panel import Panel, eliminate, pad
 
 _BAND = 128  # rows to one kernel call, so that Ctrl-C is seen in between

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Floats, Ints
-from pagjit.kernels.jit import inline
+from pagjit.kernels.compiler.jit import inline
 
 # A standardised column with less residual variance than this is a function of the others.
 SINGULAR = 1e-9

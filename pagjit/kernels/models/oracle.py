@@ -6,9 +6,9 @@ A parent set's score is its size, so the score of an order is its number of edge
 from typing import NamedTuple
 
 from pagjit.arrays import Flags, Ints
+from pagjit.kernels.compiler.jit import implements, inner
 from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.graphs.separation import Connections, connect, is_connected, new_connections
-from pagjit.kernels.jit import implements, inner
 from pagjit.kernels.models.family import Moves, evaluate, note, p_value
 
 

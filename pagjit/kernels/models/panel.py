@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Floats
-from pagjit.kernels.jit import inline
-from pagjit.kernels.lanes import WIDTH, load, minus, new_rows, store, times
+from pagjit.kernels.compiler.jit import inline
+from pagjit.kernels.compiler.lanes import WIDTH, load, minus, new_rows, store, times
 from pagjit.kernels.models.linear import SINGULAR
 
 

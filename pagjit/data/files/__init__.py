@@ -1,0 +1,1 @@
+"""Reading tables and covariance matrices from files."""

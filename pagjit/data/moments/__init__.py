@@ -1,0 +1,1 @@
+"""From a table to the correlations that most models need."""

@@ -1,0 +1,1 @@
+"""Typing and checking the columns of a table."""

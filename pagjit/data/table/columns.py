@@ -1,0 +1,114 @@
+"""Any kind of table as one matrix of floats, with a note of what each column holds."""
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pagjit.arrays import Floats
+from pagjit.data.names import check_width, default_names, distinct_names, positions
+from pagjit.errors import InputError
+
+
+@dataclass
+class Columns:
+    """Typed columns. `values` may be the caller's own memory, so it is never written to."""
+
+    names: tuple[str, ...]
+    values: Floats  # NaN where missing; any number may stand for a category
+    declared: set[int]  # the columns that the user called discrete
+    categorical: set[int] = field(default_factory=set)
+    unusable: dict[int, str] = field(default_factory=dict)  # with the reason
+
+
+def as_columns(data: object, discrete: object) -> Columns:
+    """Type the columns of a frame, an array, a list of rows or a dict of columns."""
+    if isinstance(data, np.ndarray):
+        return _from_array(data, discrete)
+    if isinstance(data, list | tuple):
+        return _from_array(_stack(data), discrete)
+    if isinstance(data, Mapping) or _is_a(data, "pandas", "DataFrame"):
+        return _through_pandas(data, discrete)
+    if _is_a(data, "polars", "DataFrame"):
+        return _from_polars(data, discrete)
+    if isinstance(data, str | os.PathLike):
+        raise InputError(
+            f"The data is a path, not a table. Pass pagjit.read_table({str(data)[:200]!r}), "
+            "or read_covariance for a covariance file."
+        )
+    hint = " Call .collect() on it first." if _is_a(data, "polars", "LazyFrame") else ""
+    raise InputError(
+        "The data must be a pandas or polars DataFrame, a 2-D array, a Covariance or an Oracle, "
+        f"not {type(data).__name__}.{hint}"
+    )
+
+
+def _is_a(data: object, module: str, kind: str) -> bool:
+    """`isinstance`, without the cost of importing a library that the caller does not use."""
+    return module in sys.modules and isinstance(data, getattr(sys.modules[module], kind))
+
+
+def _stack(rows: Sequence[Any]) -> NDArray[Any]:
+    for number, row in enumerate(rows):
+        if not isinstance(row, list | tuple) and np.ndim(row) != 1:
+            raise InputError(f"Row {number} is {type(row).__name__}, not a list of values.")
+        if len(row) != len(rows[0]):
+            raise InputError(f"Row {number} has {len(row)} values, but row 0 has {len(rows[0])}.")
+    # As objects, so that a column of words does not turn the numbers beside it into text.
+    cells = np.fromiter((cell for row in rows for cell in row), dtype=object)
+    return cells.reshape(len(rows), len(rows[0]) if rows else 0)
+
+
+def _from_array(array: NDArray[Any], discrete: object) -> Columns:
+    if array.dtype.names and array.ndim == 1:
+        return _through_pandas({name: array[name] for name in array.dtype.names}, discrete)
+    if array.ndim != 2:
+        raise InputError(
+            "The data must have two dimensions, a row for each case and a column for each "
+            f"variable, but its shape is {array.shape}."
+        )
+    check_width(array.shape[1])
+    names = default_names(array.shape[1])
+    if array.dtype.kind not in "biuf":
+        return _through_pandas(dict(zip(names, np.asanyarray(array).T, strict=True)), discrete)
+    values = np.asarray(array, dtype=np.float64)
+    if hasattr(array, "mask"):
+        values = np.where(array.mask, np.nan, values)
+    categorical = set(range(len(names))) if array.dtype.kind == "b" else set()
+    return Columns(names, values, positions(discrete, names), categorical)
+
+
+def _from_polars(frame: Any, discrete: object) -> Columns:
+    check_width(frame.width)
+    if not all(dtype.is_float() or dtype.is_integer() for dtype in frame.dtypes):
+        return _through_pandas(frame.to_pandas(), discrete)
+    names = tuple(frame.columns)
+    return Columns(names, frame.cast(float).to_numpy(), positions(discrete, names))
+
+
+def _through_pandas(data: Any, discrete: object) -> Columns:
+    import pandas as pd
+
+    from pagjit.data.table.series import type_series
+
+    try:
+        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(dict(data))
+    except (ValueError, TypeError, NotImplementedError) as error:
+        raise InputError(f"These columns do not make a table: {error}.") from None
+    check_width(frame.shape[1])
+    names = distinct_names(frame.columns.tolist())
+    declared = positions(discrete, names)
+    if all(dtype.kind in "iuf" for dtype in set(frame.dtypes.tolist())):
+        return Columns(names, frame.to_numpy(np.float64, na_value=np.nan), declared)
+    columns = Columns(names, np.empty(frame.shape, order="F"), declared)
+    for j, (_, series) in enumerate(frame.items()):
+        columns.values[:, j], kind = type_series(series, names[j], j in declared)
+        if kind == "categories":
+            columns.categorical.add(j)
+        elif kind != "numbers":
+            columns.unusable[j] = kind
+    return columns

@@ -1,0 +1,100 @@
+"""Decide what one pandas column holds."""
+
+from typing import Literal, TypeAlias
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from pagjit.arrays import Floats
+from pagjit.data.files.cells import (
+    MISSING_MARKERS,
+    are_dates,
+    are_meant_as_numbers,
+    parse_number,
+    stray_word,
+)
+from pagjit.errors import InputError, listing, warn
+
+Kind: TypeAlias = Literal["numbers", "categories", "dates", "nested values"]
+
+_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
+_DATES = {"datetime64", "datetime", "date", "time", "period"}
+_MOST_CODES = 20  # More different values than this look like measurements, not labels.
+
+
+def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, Kind]:
+    """A column's values, with codes for categories and NaN where missing, and their kind."""
+    content = pd.api.types.infer_dtype(series, skipna=True)
+    if content == "complex":
+        raise InputError(f"Column {name!r} holds complex numbers. Split it into two real columns.")
+    if series.dtype.kind == "m" or content == "timedelta":
+        return _as_floats(pd.to_timedelta(series).dt.total_seconds(), name), "numbers"
+    if content in _NUMBERS:
+        return _as_floats(series, name), "numbers"
+    if content in _DATES and not declared:
+        return np.zeros(len(series)), "dates"
+    try:
+        codes, uniques = pd.factorize(series)
+    except (TypeError, NotImplementedError):
+        return np.zeros(len(series)), "nested values"
+    labels = [_as_text(label) for label in uniques.tolist()]
+    cells: list[str | None] = [*labels, None]  # The code of a missing value is -1.
+    if content != "categorical":
+        cells = [None if cell in MISSING_MARKERS else cell for cell in cells]
+    column = [cells[code] for code in codes.tolist()]
+    levels = sorted({cell for cell in cells if cell is not None})
+    if not declared:
+        if are_dates(levels):
+            return np.zeros(len(series)), "dates"
+        if content != "categorical" and are_meant_as_numbers([cell for cell in column if cell]):
+            numbers = _parse(column, series.index, name)
+            if content != "string" or not _look_like_codes(numbers):
+                warn(f"Column {name!r} holds numbers as text. They were taken as numbers.")
+                return numbers, "numbers"
+        _warn_of_doubtful_labels(levels, name)
+    code_of = {level: code for code, level in enumerate(levels)}
+    return np.array([np.nan if cell is None else code_of[cell] for cell in column]), "categories"
+
+
+def _as_floats(series: pd.Series, name: str) -> Floats:
+    try:
+        return series.to_numpy(np.float64, na_value=np.nan)
+    except OverflowError:
+        raise InputError(f"Column {name!r} holds a number above 1e308. Rescale it.") from None
+
+
+def _as_text(label: object) -> str:
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+    return normalize("NFC", " ".join(text.split()))
+
+
+def _parse(column: list[str | None], index: pd.Index, name: str) -> Floats:
+    numbers = np.full(len(column), np.nan)
+    for row, cell in enumerate(column):
+        if cell is None:
+            continue
+        if (number := parse_number(cell)) is None:
+            fixes = ["make it NaN", f"pass discrete=[{name!r}] if the column holds categories"]
+            raise stray_word(f"Row {index[row]}", name, cell, fixes)
+        numbers[row] = number
+    return numbers
+
+
+def _look_like_codes(numbers: Floats) -> bool:
+    distinct = np.unique(numbers[~np.isnan(numbers)])
+    return len(distinct) <= _MOST_CODES and bool((distinct == np.round(distinct)).all())
+
+
+def _warn_of_doubtful_labels(levels: list[str], name: str) -> None:
+    """Categories that are probably one category spelt two ways, or numbers with a unit."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        spellings.setdefault(normalize("NFKC", level).casefold().rstrip("."), []).append(level)
+    if twins := [level for alike in spellings.values() if alike[1:] for level in alike]:
+        warn(f"Column {name!r} has categories spelt nearly alike ({listing(twins)}), kept apart.")
+    if len(levels) > _MOST_CODES and all(level.lstrip("-<>(")[:1].isdigit() for level in levels):
+        warn(
+            f"Column {name!r} was not taken as numbers, though its values ({listing(levels, 2)}) "
+            "look like them. If they are measurements, write them as plain numbers."
+        )

@@ -1,0 +1,1 @@
+"""The one rule engine: from a skeleton and its separators to a PAG."""

@@ -1,0 +1,58 @@
+"""The separating sets that decide colliders, in the form that the orientation rules read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Ints, Marks
+from pagjit.kernels.compiler.jit import entry, inline
+from pagjit.kernels.graphs.marks import TAIL
+from pagjit.kernels.pairs import NO_ROW, PairRows, row_of
+
+BY_REFERENCE = 0
+UNDECIDED = -1
+
+
+class Separators(NamedTuple):
+    """A separating set for each pair that is not adjacent.
+
+    Where a pair's start is positive, it points into `sets`, at a length followed by the members.
+    Where it is `BY_REFERENCE`, the pair is separated as in `reference`, a DAG or MAG.
+    """
+
+    reference: Marks
+    rows: PairRows
+    starts: Ints  # by row
+    sets: Ints
+    otherwise: int  # the start of a pair with no row
+
+
+@entry
+def separators_of(reference: Marks) -> Separators:
+    """The separators of a DAG or MAG itself."""
+    none = np.zeros(1, np.int64)
+    rows = PairRows(np.zeros((1, 2), np.int32), none)
+    return Separators(reference, rows, none, none, int(BY_REFERENCE))
+
+
+@inline
+def start_of(separators: Separators, x: int, y: int) -> int:
+    """Where the pair's set is."""
+    row = row_of(separators.rows, x, y)
+    return separators.otherwise if row == NO_ROW else int(separators.starts[row])
+
+
+@inline
+def separates(separators: Separators, v: int, x: int, y: int) -> bool:
+    """Whether v, which lies in an unshielded triple or is discriminated, is in the set for x, y.
+
+    In a DAG or MAG such a v is in every separating set if it has a tail towards x or y, and else
+    in none.
+    """
+    at = start_of(separators, x, y)
+    if at == BY_REFERENCE:
+        return bool(separators.reference[x, v] == TAIL or separators.reference[y, v] == TAIL)
+    found = False
+    for member in separators.sets[at + 1 : at + 1 + separators.sets[at]]:
+        found |= member == v
+    return found

@@ -1,0 +1,145 @@
+"""An order of the variables with a fit for each: the state that BOSS and GRaSP improve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Flags, Ints
+from pagjit.kernels.compiler.jit import entry, inline, inner
+from pagjit.kernels.constraints import Constraints, is_locked
+from pagjit.kernels.score.dags import Dag, is_gain
+from pagjit.kernels.score.fits import (
+    END,
+    NO_FIT,
+    START,
+    WANTS,
+    Fits,
+    count_parents,
+    grow_shrink,
+    is_halted,
+    look_up,
+)
+
+
+class Ordering(NamedTuple):
+    """An order, and each variable's fit in one table."""
+
+    order: Ints
+    rank: Ints  # twice the place in the order, so that a variable can be tried between two others
+    fit: Ints
+    involved: Flags  # [x, y]: x is a parent or a want of y, so y cares on which side x stands
+    awake: Flags  # worth another visit, since a fit near it has changed
+    cursor: Ints  # one element: the variable to visit next
+
+
+def new_ordering(size: int) -> Ordering:
+    """An ordering with no fits yet."""
+    return Ordering(
+        order=np.arange(size),
+        rank=2 * np.arange(size),
+        fit=np.full(size, NO_FIT),
+        involved=np.zeros((size, size), np.bool_),
+        awake=np.zeros(size, np.bool_),
+        cursor=np.zeros(1, np.int64),
+    )
+
+
+@inner
+def set_fit(fits: Fits, state: Ordering, y: int, fit: int, wake: bool) -> None:
+    """Give y another fit. With `wake`, wake y and its parents, old and new."""
+    for each in (state.fit[y], fit):
+        start, wants = fits.heads[each, START], fits.heads[each, WANTS]
+        for x in fits.members[start : fits.heads[each, END]]:
+            state.involved[x, y] = each == fit
+        for x in fits.members[start:wants]:
+            state.awake[x] |= wake
+    state.awake[y] |= wake
+    state.fit[y] = fit
+
+
+@inner
+def commit(fits: Fits, state: Ordering, first: int, last: int, new: Ints) -> None:
+    """Give the variables from one place to another the fits `new[place]`.
+
+    Only a real gain wakes anyone, or moves that tie could keep each other going for ever.
+    """
+    change = magnitude = 0.0
+    for place in range(first, last + 1):
+        old = state.fit[state.order[place]]
+        if new[place] != old:
+            change += fits.scores[new[place]] - fits.scores[old]
+            magnitude += abs(fits.scores[old])
+    for place in range(first, last + 1):
+        if new[place] != state.fit[state.order[place]]:
+            set_fit(fits, state, state.order[place], new[place], is_gain(change, magnitude))
+
+
+@inner
+def next_awake(state: Ordering) -> int:
+    """Move the cursor on to a variable that is awake, and return it; -1 if all are asleep."""
+    for _ in range(len(state.awake)):
+        if state.awake[state.cursor[0]]:
+            return int(state.cursor[0])
+        state.cursor[0] = (state.cursor[0] + 1) % len(state.awake)
+    return -1
+
+
+@inner
+def move(state: Ordering, source: int, target: int, constraints: Constraints) -> None:
+    """Move a variable from one place to another, or as far as the locks let it."""
+    v, step = state.order[source], 1 if target > source else -1
+    while source != target and not is_locked(constraints, v, state.order[source + step]):
+        state.order[source] = state.order[source + step]
+        state.rank[state.order[source]] = 2 * source
+        source += step
+    state.order[source], state.rank[v] = v, 2 * source
+
+
+@inline
+def _fit_in(fits: Fits, dag: Dag, y: int) -> int:
+    for i in range(dag.counts[y]):
+        fits.parents[i] = dag.parents[y, i]
+    return look_up(fits, y, dag.counts[y])
+
+
+@entry
+def fill_scores(fits: Fits, dag: Dag) -> None:
+    """Score each variable of a DAG."""
+    for y in range(len(dag.order)):
+        dag.scores[y] = fits.scores[_fit_in(fits, dag, y)]
+
+
+@entry
+def load(fits: Fits, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> None:
+    """Take on a DAG. With `refit`, swap the given pairs of places and choose the parents anew."""
+    for place, y in enumerate(dag.order):
+        state.order[place], state.rank[y] = y, 2 * place
+    for i in range(len(swaps)):
+        first, last = min(swaps[i, 0], swaps[i, 1]), max(swaps[i, 0], swaps[i, 1])
+        other = state.order[last]
+        move(state, first, last, fits.constraints)
+        move(state, state.rank[other] // 2, first, fits.constraints)
+    for y in range(len(dag.order)):
+        fit = _fit_in(fits, dag, y)
+        if fit != state.fit[y]:
+            set_fit(fits, state, y, fit, False)
+        if refit and not is_halted(fits):
+            fit = grow_shrink(fits, y, fit, state.rank)
+            if fit != state.fit[y]:
+                set_fit(fits, state, y, fit, True)
+
+
+@entry
+def unload(fits: Fits, state: Ordering) -> Dag:
+    """The DAG that an ordering stands for."""
+    size, widest = len(state.fit), 0
+    counts, order, scores = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
+    for y, fit in enumerate(state.fit):
+        counts[y] = count_parents(fits, fit)
+        order[y], scores[y] = state.order[y], fits.scores[fit]
+        widest = max(widest, counts[y])
+    parents = np.zeros((size, widest), np.int64)
+    for y, fit in enumerate(state.fit):
+        for i in range(counts[y]):
+            parents[y, i] = fits.members[fits.heads[fit, START] + i]
+    return Dag(order, parents, counts, scores)

@@ -1,0 +1,1 @@
+"""FCIT: FCI with targeted testing. `loop.py` is the algorithm."""

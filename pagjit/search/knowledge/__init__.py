@@ -1,0 +1,1 @@
+"""What background knowledge asks of a search, and the marks that it adds."""

@@ -1,0 +1,1 @@
+"""What a search returns, how it is explained, and how it is saved."""

@@ -1,0 +1,99 @@
+"""What every search returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pagjit.errors import InputError
+from pagjit.files import Source, name_of, read_text, write_atomically
+from pagjit.graph.formats.document import dump_document, load_document
+from pagjit.graph.graph import Graph
+from pagjit.graph.loading import graph_from_dict, graph_to_dict
+from pagjit.search.results.evidence import Evidence
+from pagjit.search.results.saving import (
+    evidence_from_dict,
+    evidence_to_dict,
+    options_from_dict,
+    options_to_dict,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A graph, and how the search came to it. Nodes are in the input's column order."""
+
+    algorithm: str
+    bic: float | None
+    """The graph's BIC (lower is better), or None where it has none."""
+    stats: dict[str, Any]
+    options: dict[str, Any]
+    conflicts: tuple[str, ...]
+    """Where the knowledge overruled the data."""
+    _evidence: Evidence
+
+    @property
+    def graph(self) -> Graph:
+        """The PAG; from a score search, the CPDAG."""
+        return self._evidence.graph
+
+    @property
+    def dag(self) -> Graph | None:
+        """The score search's DAG: one in the CPDAG, or where a PAG search began. None for FCI."""
+        return self._evidence.dag
+
+    @property
+    def sepsets(self) -> Mapping[tuple[str, str], frozenset[str]]:
+        """For each separated pair of names, in either order, a set that separates it."""
+        return self._evidence
+
+    def explain(self, x: str, y: str) -> str:
+        """Why there is no edge between x and y, or which tests their edge survived."""
+        return self._evidence.explain(x, y)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the whole result to a .json file; with any other suffix, only the graph."""
+        if Path(path).suffix.lower() != ".json":
+            self.graph.save(path)
+            return
+        section = {
+            "algorithm": self.algorithm,
+            "options": options_to_dict(self.options),
+            "bic": self.bic,
+            "stats": self.stats,
+            "conflicts": list(self.conflicts),
+            **evidence_to_dict(self._evidence),
+        }
+        write_atomically(path, dump_document(graph=graph_to_dict(self.graph), result=section))
+
+    def __str__(self) -> str:
+        return str(self.graph)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.algorithm}: {repr(self.graph).removeprefix('<Graph: ')}"
+
+    def _repr_svg_(self) -> str | None:
+        return self.graph._repr_svg_()
+
+
+def read_result(source: Source, *, encoding: str | None = None) -> Result:
+    """Read what `Result.save` wrote to a .json file."""
+    text = read_text(source, encoding)
+    try:
+        document = load_document(text)
+        if "result" not in document:
+            raise InputError("It holds only a graph; use read_graph.")
+        section = document["result"]
+        return Result(
+            str(section["algorithm"]),
+            None if section["bic"] is None else float(section["bic"]),
+            dict(section["stats"]),
+            options_from_dict(section["options"]),
+            tuple(section["conflicts"]),
+            evidence_from_dict(section, graph_from_dict(document.get("graph"))),
+        )
+    except InputError as error:
+        raise InputError(f"Cannot read a result from {name_of(source)}. {error}") from None
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
+        raise InputError(f'The "result" in {name_of(source)} is damaged: {error!r}.') from None

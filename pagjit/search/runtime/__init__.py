@@ -1,0 +1,1 @@
+"""What runs a driver: its input and output, threads, and the time limit."""

@@ -1,0 +1,140 @@
+"""Running a search: threads, progress, the time limit and Ctrl-C.
+
+Python sees Ctrl-C only between kernels, and one kernel may run for minutes. So the search runs in
+a thread of its own while the caller's thread watches it. To end it early the watcher sets a flag,
+which the kernels read in their loops.
+"""
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import count
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pagjit.search.runtime.compiling import clock
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_TICK = 0.05  # seconds between looks at the search
+_SLOW = 1.0  # seconds after which a run shows its progress
+
+
+def all_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def wants_progress(progress: bool | None) -> bool:
+    """Whether to show progress: as asked, or else on a terminal or in a notebook."""
+    if progress is not None:
+        return progress
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def new_bar(**options: Any) -> Any:
+    """A progress bar that goes away when it is closed."""
+    with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets plain text
+        from tqdm.auto import tqdm
+    return tqdm(leave=False, **options)
+
+
+class Control:
+    """What a running search shares with whoever watches it."""
+
+    def __init__(self, threads: int) -> None:
+        self.stop = np.zeros(1, np.bool_)
+        self.threads = threads
+        self.seconds: dict[str, float] = {}
+        self._phase, self._done, self._total = "", 0, 0
+        self._pool: ThreadPoolExecutor | None = None
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the search has been told to end."""
+        return bool(self.stop[0])
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Name a part of the search, and time it."""
+        self._phase, self._done, self._total, began = name, 0, 0, clock()
+        yield
+        self.seconds[name] = self.seconds.get(name, 0.0) + clock() - began
+
+    def split(self, items: int, least: int, most: int = sys.maxsize) -> list[slice]:
+        """Batches between two sizes: enough to even out the threads and show progress."""
+        step = min(most, max(least, -(-items // (4 * self.threads))))
+        return [slice(start, start + step) for start in range(0, items, step)]
+
+    def map(self, work: Callable[[int, Item], Value], items: Sequence[Item]) -> list[Value]:
+        """`work(thread, item)` for each item, in order. Threads are numbered from 0."""
+        outcomes: dict[int, Value] = {}
+        tickets = count()
+        self._total += len(items)
+
+        def serve(thread: int) -> None:
+            try:
+                while (i := next(tickets)) < len(items):
+                    outcomes[i] = work(thread, items[i])
+                    self._done += 1
+            except BaseException:
+                self.stop[0] = True
+                raise
+
+        helpers = []
+        for thread in range(1, min(self.threads, len(items))):
+            self._pool = self._pool or ThreadPoolExecutor(self.threads - 1, "pagjit")
+            helpers.append(self._pool.submit(serve, thread))
+        serve(0)
+        for helper in helpers:
+            helper.result()
+        return [outcomes[i] for i in range(len(items))]
+
+    def watch(
+        self, search: Callable[[], Value], time_limit: float | None, progress: bool | None
+    ) -> Value:
+        """Run the search to its end, or to where it can end once the time is up."""
+        outcome: list[Value] = []
+        failure: list[BaseException] = []
+        ended = threading.Event()
+
+        def run() -> None:
+            try:
+                outcome.append(search())
+            except BaseException as error:
+                failure.append(error)
+            finally:
+                if self._pool:
+                    self._pool.shutdown(wait=False)
+                ended.set()
+
+        began, bar, limit = clock(), None, time_limit or np.inf
+        try:
+            threading.Thread(target=run, name="pagjit", daemon=True).start()
+            while not ended.wait(min(_TICK, max(limit / 4, 0.001))):
+                self.stop[0] |= clock() - began >= limit
+                if wants_progress(progress) and (progress or clock() - began > _SLOW):
+                    bar = self._show(bar)
+        except BaseException:
+            self.stop[0] = True
+            ended.wait(0.5)
+            raise
+        finally:
+            if bar is not None:
+                bar.close()
+        if failure:
+            raise failure[0]
+        return outcome[0]
+
+    def _show(self, bar: Any) -> Any:
+        if bar is None:
+            bar = new_bar(bar_format="{desc} {bar} {n_fmt}/{total_fmt} [{elapsed}]")
+        bar.total, bar.n = max(self._total, self._done, 1), self._done
+        bar.set_description_str(self._phase)
+        return bar

@@ -1,0 +1,1 @@
+"""The score searches, which find a DAG."""

@@ -1,0 +1,111 @@
+"""The DAG that a score search finds, or that the user gives: where all searches but FCI begin."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pagjit.errors import InputError, listing
+from pagjit.graph.convert import cpdag_to_dag
+from pagjit.graph.graph import Graph
+from pagjit.kernels.constraints import Constraints
+from pagjit.kernels.graphs.ancestry import causal_order
+from pagjit.kernels.graphs.cpdags import relax
+from pagjit.kernels.graphs.marks import ARROW, list_edges
+from pagjit.kernels.score.boss import reinsert
+from pagjit.kernels.score.dags import Dag, dag_with
+from pagjit.kernels.score.grasp import Depths, tuck
+from pagjit.limits import MAX_SP_VARIABLES
+from pagjit.search.knowledge.constraints import (
+    excluded,
+    first_order,
+    irreversible,
+)
+from pagjit.search.runtime.outcome import Outcome
+from pagjit.search.runtime.problem import Problem
+from pagjit.search.score.boss_grasp import search_orders
+from pagjit.search.score.fges import search_classes
+from pagjit.search.score.sp import search_all_orders
+
+Search = Callable[[Problem, Constraints], Dag]
+
+
+def find_dag(problem: Problem) -> Dag:
+    """Run the named score search, or take the user's graph."""
+    start = problem.options.start
+    if isinstance(start, Graph):
+        return _given_dag(problem, start)
+    search = {"boss": _boss, "grasp": _grasp, "fges": search_classes, "sp": _sp}[start]
+    with problem.control.phase(start):
+        if problem.is_oracle and problem.constraints.known and start != "fges":
+            return _ban_by_order(problem, search)
+        return search(problem, problem.constraints)
+
+
+def cpdag_of_best_dag(problem: Problem) -> Outcome:
+    """The driver of the score searches themselves."""
+    dag = find_dag(problem)
+    graph = list_edges(dag.marks())
+    relax(graph, irreversible(problem.constraints))
+    return Outcome(graph=graph, dag=dag, bic=dag.scores.sum())
+
+
+def _boss(problem: Problem, constraints: Constraints) -> Dag:
+    return search_orders(problem, constraints, reinsert)
+
+
+def _grasp(problem: Problem, constraints: Constraints) -> Dag:
+    options = problem.options
+    asked = options.tuck_depth, options.uncovered_depth, options.nonsingular_depth
+    depths = Depths(*(int(min(depth, problem.size**2)) for depth in asked))
+    return search_orders(problem, constraints, lambda fits, state: tuck(fits, state, depths))
+
+
+def _sp(problem: Problem, constraints: Constraints) -> Dag:
+    if problem.size > MAX_SP_VARIABLES:
+        raise InputError(
+            f"SP looks at every subset of the variables, so it takes at most {MAX_SP_VARIABLES}; "
+            f"the data has {problem.size}. Use boss or grasp."
+        )
+    return search_all_orders(problem, constraints)
+
+
+def _ban_by_order(problem: Problem, search: Search) -> Dag:
+    """Honour forbidden edges under an oracle, whose score is a count of edges.
+
+    That score would welcome any order in which a needed edge is forbidden. So search without the
+    bans, and answer each one that is broken by reversing the pair, or else by imposing it.
+    """
+    forbidden = problem.constraints.forbidden
+    constraints = problem.constraints._replace(forbidden=np.zeros_like(forbidden))
+    while True:
+        dag = search(problem, constraints)
+        broken = np.argwhere(((dag.marks() == ARROW) & forbidden).T)
+        if not len(broken):
+            return dag
+        y, x = broken[0]
+        reversed_pair = constraints._replace(earlier=constraints.earlier.copy())
+        reversed_pair.earlier[y, x] = True
+        if not forbidden[y, x] and first_order(reversed_pair) is not None:
+            constraints = reversed_pair
+        else:
+            constraints.forbidden[x, y] = True
+
+
+def _given_dag(problem: Problem, start: Graph) -> Dag:
+    """A DAG of the user's graph, less the edges that knowledge excludes, plus those it requires."""
+    if odd := sorted(set(problem.names) - set(start.names)):
+        raise InputError(f"start has no node for {listing(odd)}. It needs one for each column.")
+    if odd := sorted(set(start.names) - set(problem.dataset.names)):
+        raise InputError(f"start has nodes that the data lacks: {listing(odd)}.")
+    rows = [start.index(name) for name in problem.names]
+    try:
+        marks = cpdag_to_dag(Graph(start.marks[rows][:, rows], problem.names)).marks
+    except InputError as error:
+        raise InputError(f"start: {error}") from None
+    causes = (marks == ARROW) & ~excluded(problem.constraints)
+    causes |= problem.constraints.required & ~causes.T
+    dag = dag_with(causes, np.arange(problem.size))
+    order = causal_order(list_edges(dag.marks()))
+    if len(order) < problem.size:
+        raise InputError("start and the knowledge's required edges make a cycle together.")
+    return dag._replace(order=order)
