@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pagjit.arrays import Ints
+from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError, listing
 from pagjit.graph.check import check_mag, check_pag, dag_edges, edges_of
 from pagjit.graph.graph import Graph
+from pagjit.graph.parts import Kind
 from pagjit.kernels.graphs.conversions import mag_of_dag, mag_of_pag, pag_of_mag
 from pagjit.kernels.graphs.cpdags import extend, relax
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
@@ -19,33 +20,36 @@ def dag_to_cpdag(dag: Graph) -> Graph:
     """The CPDAG of a DAG: an edge is --- unless all equivalent DAGs direct it the same way."""
     edges = dag_edges(dag)
     relax(edges, np.zeros(edges.marks.shape, np.bool_))
-    return Graph(edges.marks, dag.names)
+    return _like(dag, edges.marks, "cpdag")
 
 
 def dag_to_mag(dag: Graph, latent: Names = (), selection: Names = ()) -> Graph:
     """The MAG over the nodes of a DAG that are neither latent nor selected on."""
     edges = dag_edges(dag)
     observed, selected = split_nodes(dag, latent, selection)
-    return Graph(mag_of_dag(edges, observed, selected), [dag.names[v] for v in observed])
+    names = [dag.names[v] for v in observed]
+    still_latent = filter(set(dag.latent).__contains__, names)
+    return Graph._trusted(mag_of_dag(edges, observed, selected), names, "mag", still_latent)
 
 
 def dag_to_pag(dag: Graph, latent: Names = (), selection: Names = ()) -> Graph:
     """The PAG over the nodes of a DAG that are neither latent nor selected on."""
-    return mag_to_pag(dag_to_mag(dag, latent, selection))
+    mag = dag_to_mag(dag, latent, selection)
+    return _like(mag, pag_of_mag(edges_of(mag)).marks, "pag")
 
 
 def mag_to_pag(mag: Graph) -> Graph:
     """The PAG of a MAG: a circle wherever equivalent MAGs disagree."""
     if not (verdict := check_mag(mag)):
         raise InputError(f"The graph is not a MAG: {verdict.reason}.")
-    return Graph(pag_of_mag(edges_of(mag)).marks, mag.names)
+    return _like(mag, pag_of_mag(edges_of(mag)).marks, "pag")
 
 
 def pag_to_mag(pag: Graph) -> Graph:
     """One MAG of a PAG's class: Zhang's, which adds no bidirected and no undirected edge."""
     if not (verdict := check_pag(pag)):
         raise InputError(f"The graph is not a PAG: {verdict.reason}.")
-    return Graph(mag_of_pag(edges_of(pag)).marks, pag.names)
+    return _like(pag, mag_of_pag(edges_of(pag)).marks, "mag")
 
 
 def cpdag_to_dag(cpdag: Graph) -> Graph:
@@ -59,7 +63,12 @@ def cpdag_to_dag(cpdag: Graph) -> Graph:
             "Expected a DAG or a CPDAG, but the edges cannot all be directed without a cycle or "
             "a new collider."
         )
-    return Graph(marks, cpdag.names)
+    return _like(cpdag, marks, "dag")
+
+
+def _like(graph: Graph, marks: Marks, kind: Kind) -> Graph:
+    """Other marks over the same nodes."""
+    return Graph._trusted(marks, graph.names, kind, graph.latent)
 
 
 def rows_of(graph: Graph, names: Names) -> Ints:

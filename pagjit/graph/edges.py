@@ -7,11 +7,9 @@ import numpy as np
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError, unknown_name
-from pagjit.graph.validation import Names, check_size, checked_names
+from pagjit.graph.parts import Names, Parts, edge_ends
+from pagjit.graph.validation import check_size, checked_names
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
-
-# What every reader returns, and `Graph` takes.
-Parts = tuple[Marks, Names]
 
 _LEFT_ENDS = {int(TAIL): "-", int(CIRCLE): "o", int(ARROW): "<"}
 _RIGHT_ENDS = {int(TAIL): "-", int(CIRCLE): "o", int(ARROW): ">"}
@@ -37,9 +35,10 @@ class Edge(NamedTuple):
 
 def name_edges(marks: Marks, names: Names) -> list[Edge]:
     """Each edge once, pointing right, in the order of its left and then its right node."""
+    left, right = edge_ends(marks)
+    ends = np.column_stack([left, right, marks[right, left], marks[left, right]])
     edges = []
-    for i, j in np.argwhere(marks).tolist():
-        at_left, at_right = int(marks[j, i]), int(marks[i, j])
+    for i, j, at_left, at_right in ends.tolist():
         symbol = SYMBOL_OF_MARKS[at_left, at_right]
         if symbol not in _POINTING_LEFT and (at_left != at_right or i < j):
             edges.append(Edge(names[i], symbol, names[j]))
@@ -68,7 +67,7 @@ def assemble(edges: Iterable[tuple[str, Edge]], names: Iterable[object] | None =
             _add_edge(marks, rows, edge)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-    return marks, nodes
+    return Parts(marks, nodes)
 
 
 def _add_edge(marks: Marks, rows: dict[str, int], edge: Edge) -> None:

@@ -14,11 +14,11 @@ from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
 from pagjit.graph.edges import count_edges, name_edges
 from pagjit.graph.formats import matrices, nx, tetrad
+from pagjit.graph.kinds import with_kind
 from pagjit.graph.meaning import edge_table
-from pagjit.graph.neighbourhood import restrict, rows_near, rows_of
-from pagjit.graph.validation import checked_marks, named_square
-from pagjit.kernels.graphs.ancestry import relatives
-from pagjit.kernels.graphs.marks import CIRCLE, TAIL
+from pagjit.graph.neighbourhood import relatives, restrict, rows_near
+from pagjit.graph.parts import Kind, Parts, edge_ends
+from pagjit.graph.validation import checked_latent, checked_marks, named_square, rows_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,56 +30,107 @@ class Graph:
     `marks[i, j]` is the mark at j on the edge between i and j: 0 none, 1 circle, 2 arrow, 3 tail.
     This is pcalg's `amat.pag`. Names default to a data frame's columns, or else to X1, X2, ...
 
-    Two graphs are equal when they have the same nodes and edges, in any order.
+    `kind` says how to read the marks, and `latent` names the nodes that were not measured.
+    Two graphs are equal when they have the same nodes and edges, in any order, whatever those two.
     """
 
-    __slots__ = ("_cells", "_index", "_names")
+    __slots__ = ("_index", "_parts")
 
-    def __init__(self, marks: ArrayLike, names: Iterable[object] | None = None) -> None:
-        values, self._names = named_square(marks, names)
-        # Bytes, because the read-only flag of an array can be switched off again.
-        self._cells = checked_marks(values, self._names).tobytes()
-        self._index = {name: i for i, name in enumerate(self._names)}
+    def __init__(
+        self,
+        marks: ArrayLike,
+        names: Iterable[object] | None = None,
+        kind: Kind | None = None,
+        *,
+        latent: str | Iterable[object] = (),
+    ) -> None:
+        values, nodes = named_square(marks, names)
+        parts = Parts(checked_marks(values, nodes), nodes, latent=checked_latent(latent, nodes))
+        self._keep(with_kind(parts, kind))
 
     @classmethod
-    def from_dag(cls, adjacency: ArrayLike, names: Iterable[object] | None = None) -> Self:
+    def _trusted(
+        cls,
+        marks: Marks,
+        names: Iterable[str],
+        kind: Kind | None = None,
+        latent: Iterable[str] = (),
+    ) -> Self:
+        """The graph of marks that we made. They are neither checked nor copied, so give them up."""
+        graph = cls.__new__(cls)
+        graph._keep(Parts(marks, tuple(names), kind, tuple(latent)))
+        return graph
+
+    def _keep(self, parts: Parts) -> None:
+        # Through a read-only buffer, because the flag of an array can be switched off again.
+        cells = np.ascontiguousarray(parts.marks, np.int8).reshape(-1).data.toreadonly()
+        self._parts = parts._replace(marks=np.frombuffer(cells, np.int8).reshape(parts.marks.shape))
+        self._index = {name: i for i, name in enumerate(parts.names)}
+
+    @classmethod
+    def from_dag(
+        cls,
+        adjacency: ArrayLike,
+        names: Iterable[object] | None = None,
+        *,
+        latent: str | Iterable[object] = (),
+    ) -> Self:
         """The DAG with i --> j wherever `adjacency[i, j]` is not zero."""
-        return cls(*matrices.from_adjacency(adjacency, names))
+        dag = matrices.from_adjacency(adjacency, names)
+        return cls._trusted(dag.marks, dag.names, "dag", checked_latent(latent, dag.names))
 
     @classmethod
-    def from_edges(cls, edges: Iterable[str], names: Iterable[object] | None = None) -> Self:
+    def from_edges(
+        cls,
+        edges: Iterable[str],
+        names: Iterable[object] | None = None,
+        kind: Kind | None = None,
+        *,
+        latent: str | Iterable[object] = (),
+    ) -> Self:
         """The graph with edges such as "A o-> B". `names` orders the nodes and adds lone ones."""
-        return cls(*tetrad.read_edge_list(edges, names))
+        graph = with_kind(tetrad.read_edge_list(edges, names), kind)
+        return cls._trusted(*graph._replace(latent=checked_latent(latent, graph.names)))
 
     @classmethod
     def from_causal_learn(cls, graph: Any, names: Iterable[object] | None = None) -> Self:
         """The graph that causal-learn returned, or the one in its `.graph` matrix."""
-        return cls(*matrices.from_causal_learn(graph, names))
+        return cls._trusted(*matrices.from_causal_learn(graph, names))
 
     @classmethod
     def from_networkx(cls, network: Any) -> Self:
         """The inverse of `to_networkx`. An arc without marks is -->."""
-        return cls(*nx.from_networkx(network))
+        return cls._trusted(*nx.from_networkx(network))
 
     @property
     def marks(self) -> Marks:
         """`marks[i, j]` is the mark at j: 0 none, 1 circle, 2 arrow, 3 tail. Read-only."""
-        return np.frombuffer(self._cells, np.int8).reshape(len(self._names), len(self._names))
+        return self._parts.marks.view()
 
     @property
     def names(self) -> tuple[str, ...]:
         """The nodes, in the order of the rows of `marks`."""
-        return self._names
+        return self._parts.names
+
+    @property
+    def kind(self) -> Kind | None:
+        """One of "pag", "mag", "cpdag" and "dag", or None where nobody said."""
+        return self._parts.kind
+
+    @property
+    def latent(self) -> tuple[str, ...]:
+        """The nodes that stand for variables which were not measured."""
+        return self._parts.latent
 
     def index(self, name: object) -> int:
         """The row of `marks` that belongs to a node."""
         if str(name) not in self._index:
-            raise unknown_name(name, self._names)
+            raise unknown_name(name, self.names)
         return self._index[str(name)]
 
     def edges(self) -> "pd.DataFrame":
         """A table of the edges, pointing right: left, edge, right, visible and meaning."""
-        return edge_table(self.marks, self.names)
+        return edge_table(self._parts)
 
     def ancestors(self, name: object, *, possible: bool = False) -> set[str]:
         """The other nodes with a directed path to this one, or with a possibly directed path."""
@@ -95,7 +146,7 @@ class Graph:
         This is an excerpt to look at, not the PAG that those variables alone would give.
         """
         rows = rows_near(self.marks, rows_of(around, self.names), steps)
-        return type(self)(*restrict(self.marks, self.names, rows))
+        return self._trusted(*restrict(self._parts, rows))
 
     def draw(
         self,
@@ -113,12 +164,12 @@ class Graph:
         """
         if truth is not None and not isinstance(truth, Graph):
             raise InputError(f"truth must be a Graph, not {type(truth).__name__}.")
-        true_parts = None if truth is None else (truth.marks, truth.names)
-        return views.draw(self.marks, self.names, around, steps, true_parts, stability)
+        true_parts = None if truth is None else truth._parts
+        return views.draw(self._parts, around, steps, true_parts, stability)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write .txt (Tetrad), .json, .csv, .dagitty, .svg, .png, .pdf or .dot, by the suffix."""
-        saving.save(self.marks, self.names, path)
+        saving.save(self._parts, path)
 
     def to_pcalg(self) -> "pd.DataFrame":
         """pcalg's `amat.pag`, with names on its rows and columns. `Graph(frame)` reads it back."""
@@ -132,23 +183,27 @@ class Graph:
 
     def to_networkx(self) -> Any:
         """A `DiGraph` with an arc for each edge, whose attributes are left_mark and right_mark."""
-        return nx.to_networkx(self.marks, self.names)
+        return nx.to_networkx(self._parts)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
             return NotImplemented
-        if self._names == other._names:
-            return self._cells == other._cells
         return self._sorted_by_name() == other._sorted_by_name()
 
     def __hash__(self) -> int:
         return hash(self._sorted_by_name())
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Marks, tuple[str, ...]]]:
-        return type(self), (self.marks, self.names)
+    def __getstate__(self) -> dict[str, Any]:
+        ends = edge_ends(self.marks)
+        return {**self._parts._asdict(), "marks": self.marks[ends], "ends": ends}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        marks = np.zeros((len(state["names"]),) * 2, np.int8)
+        marks[state["ends"]] = state["marks"]
+        self._keep(Parts(marks, state["names"], state["kind"], state["latent"]))
 
     def __str__(self) -> str:
-        return tetrad.write(self.marks, self.names).removesuffix("\n")
+        return tetrad.nodes_and_edges(self._parts).removesuffix("\n")
 
     def __repr__(self) -> str:
         nodes, edges = len(self.names), count_edges(self.marks)
@@ -164,14 +219,12 @@ class Graph:
         printer.text(text_instead(repr(self), len(self.names), name_edges(self.marks, self.names)))
 
     def _sorted_by_name(self) -> tuple[tuple[str, ...], bytes]:
-        names = tuple(sorted(self._names))
-        rows = [self._index[name] for name in names]
-        return names, self.marks[rows][:, rows].tobytes()
+        names = tuple(sorted(self.names))
+        rank = np.argsort([self._index[name] for name in names])
+        i, j = edge_ends(self.marks)
+        cells = rank[i] * len(names) + rank[j]
+        return names, np.sort(4 * cells + self.marks[i, j]).tobytes()
 
     def _relatives(self, name: object, *, upward: bool, possible: bool) -> set[str]:
-        source = np.arange(len(self._names)) == self.index(name)
-        marks = self.marks.copy()
-        if possible:  # only an arrowhead rules a cause out, so --- is open both ways
-            marks[marks == TAIL] = CIRCLE
-        found = relatives(marks, source, upward, possible)
-        return {self._names[i] for i in np.flatnonzero(found & ~source)}
+        rows = relatives(self.marks, self.index(name), upward=upward, possible=possible)
+        return {self.names[row] for row in rows}

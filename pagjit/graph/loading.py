@@ -5,9 +5,9 @@ from typing import Any
 
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text
-from pagjit.graph.edges import Parts
 from pagjit.graph.formats import dagitty, document, tables, tetrad
 from pagjit.graph.graph import Graph
+from pagjit.graph.parts import Parts
 
 _DRAWING = re.compile(r"\s*(<\?xml|<svg|%PDF|(strict\s+)?digraph\b)")
 
@@ -19,19 +19,19 @@ def read_graph(source: Source, *, encoding: str | None = None) -> Graph:
     """
     text = read_text(source, encoding)
     try:
-        return Graph(*_parse(text))
+        return Graph._trusted(*_parse(text))
     except InputError as error:
         raise InputError(f"Cannot read a graph from {name_of(source)}. {error}") from None
 
 
 def graph_to_dict(graph: Graph) -> dict[str, Any]:
     """The "graph" section of a JSON document."""
-    return document.to_dict(graph.marks, graph.names)
+    return document.to_dict(graph._parts)
 
 
 def graph_from_dict(section: object) -> Graph:
     """The inverse of `graph_to_dict`."""
-    return Graph(*document.from_dict(section))
+    return Graph._trusted(*document.from_dict(section))
 
 
 def _parse(text: str) -> Parts:

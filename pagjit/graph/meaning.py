@@ -6,9 +6,8 @@ A causes one of the two. A circle leaves it open. "Causes" includes causing thro
 
 from typing import TYPE_CHECKING
 
-from pagjit.arrays import Marks
 from pagjit.graph.edges import Edge, name_edges
-from pagjit.graph.validation import Names
+from pagjit.graph.parts import Parts
 from pagjit.graph.visibility import visible_edges
 from pagjit.kernels.graphs.marks import ARROW
 
@@ -30,10 +29,11 @@ _SENTENCES = {
 }
 
 
-def edge_table(marks: Marks, names: Names) -> "pd.DataFrame":
+def edge_table(graph: Parts) -> "pd.DataFrame":
     """A row for each edge, with the columns left, edge, right, visible and meaning."""
     import pandas as pd
 
+    marks, names = graph.marks, graph.names
     index = {name: row for row, name in enumerate(names)}
     visible = visible_edges(marks)
     has_arrowhead = (marks == ARROW).any(axis=0)

@@ -1,25 +1,13 @@
-"""The part of a graph that lies near chosen nodes."""
+"""The part of a graph that lies near chosen nodes, or above or below one."""
 
-from collections.abc import Iterable
 from numbers import Integral
 
 import numpy as np
 
 from pagjit.arrays import Ints, Marks
-from pagjit.errors import InputError, unknown_name
-from pagjit.graph.edges import Parts
-from pagjit.graph.validation import Names
-
-
-def rows_of(chosen: str | Iterable[object], names: Names) -> list[int]:
-    """The rows of one name or of several."""
-    several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
-    index = {name: row for row, name in enumerate(names)}
-    wanted = [str(name) for name in (chosen if several else [chosen])]
-    for name in wanted:
-        if name not in index:
-            raise unknown_name(name, names)
-    return [index[name] for name in wanted]
+from pagjit.errors import InputError
+from pagjit.graph.parts import Parts
+from pagjit.kernels.graphs.marks import ARROW, TAIL
 
 
 def rows_near(marks: Marks, centres: list[int], steps: int) -> Ints:
@@ -35,6 +23,24 @@ def rows_near(marks: Marks, centres: list[int], steps: int) -> Ints:
     return np.flatnonzero(near)
 
 
-def restrict(marks: Marks, names: Names, rows: Ints) -> Parts:
+def relatives(marks: Marks, source: int, *, upward: bool, possible: bool) -> set[int]:
+    """The other nodes on directed, or possibly directed, paths to the source or from it."""
+    found, waiting = {source}, [source]
+    while waiting:
+        v = waiting.pop()
+        for w in np.flatnonzero(marks[v] != 0).tolist():
+            cause, effect = (w, v) if upward else (v, w)
+            at_cause, at_effect = marks[effect, cause], marks[cause, effect]
+            # Only an arrowhead rules a cause out, so --- is open both ways.
+            is_open = at_cause != ARROW if possible else (at_cause, at_effect) == (TAIL, ARROW)
+            if is_open and w not in found:
+                found.add(w)
+                waiting.append(w)
+    return found - {source}
+
+
+def restrict(graph: Parts, rows: Ints) -> Parts:
     """The given nodes and the edges among them."""
-    return marks[np.ix_(rows, rows)], tuple(names[row] for row in rows)
+    names = tuple(graph.names[row] for row in rows)
+    latent = tuple(filter(set(graph.latent).__contains__, names))
+    return Parts(graph.marks[np.ix_(rows, rows)], names, graph.kind, latent)

@@ -3,14 +3,13 @@
 from os import PathLike
 from pathlib import Path
 
-from pagjit.arrays import Marks
 from pagjit.errors import InputError
 from pagjit.files import write_atomically
 from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES
 from pagjit.graph.drawing.render import load_graphviz
 from pagjit.graph.drawing.views import draw
 from pagjit.graph.formats import dagitty, document, tables, tetrad
-from pagjit.graph.validation import Names
+from pagjit.graph.parts import Parts
 
 _WRITERS = {
     ".txt": tetrad.write,
@@ -34,12 +33,12 @@ def checked_suffix(path: str | PathLike[str]) -> str:
     return suffix
 
 
-def save(marks: Marks, names: Names, path: str | PathLike[str]) -> None:
+def save(graph: Parts, path: str | PathLike[str]) -> None:
     """Write the whole file, or leave what was there."""
     suffix = checked_suffix(path)
     if suffix not in _WRITERS:
-        draw(marks, names).save(path)
+        draw(graph).save(path)
         return
     if suffix == ".txt":
-        tetrad.warn_of_quotes(names)
-    write_atomically(path, _WRITERS[suffix](marks, names))
+        tetrad.warn_of_quotes(graph.names)
+    write_atomically(path, _WRITERS[suffix](graph))

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pagjit.arrays import Flags, Marks
-from pagjit.errors import InputError, listing
+from pagjit.errors import InputError, listing, unknown_name
+from pagjit.graph.parts import Names
 from pagjit.kernels.graphs.marks import NONE, TAIL
 from pagjit.limits import MAX_VARIABLES
-
-Names = tuple[str, ...]
 
 
 def check_size(nodes: int) -> None:
@@ -32,6 +31,22 @@ def checked_names(names: Iterable[object]) -> Names:
             f"Each node needs a name of its own, but these repeat: {listing(repeated)}."
         )
     return texts
+
+
+def checked_latent(latent: str | Iterable[object], names: Names) -> Names:
+    """The latent nodes, in the graph's order."""
+    return tuple(names[row] for row in sorted(set(rows_of(latent, names))))
+
+
+def rows_of(chosen: str | Iterable[object], names: Names) -> list[int]:
+    """The rows of one name or of several."""
+    several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
+    index = {name: row for row, name in enumerate(names)}
+    wanted = [str(name) for name in (chosen if several else [chosen])]
+    for name in wanted:
+        if name not in index:
+            raise unknown_name(name, names)
+    return [index[name] for name in wanted]
 
 
 def named_square(matrix: ArrayLike, names: Iterable[object] | None) -> tuple[NDArray[Any], Names]:
@@ -55,7 +70,7 @@ def named_square(matrix: ArrayLike, names: Iterable[object] | None) -> tuple[NDA
 
 
 def checked_marks(values: NDArray[Any], names: Names) -> Marks:
-    """The matrix as marks: every edge joins two nodes and has a mark at each end."""
+    """A copy of the matrix as marks: every edge joins two nodes and has a mark at each end."""
     valid = (values >= NONE) & (values <= TAIL)
     if values.dtype.kind == "f":
         valid &= values == np.floor(values)
@@ -73,7 +88,7 @@ def checked_marks(values: NDArray[Any], names: Names) -> Marks:
             f"{first_entry(values, one_ended, names)}, but its mirror entry is 0: an edge needs "
             "a mark at each end. For an adjacency matrix, use Graph.from_dag."
         )
-    return values.astype(np.int8, copy=False)
+    return values.astype(np.int8, order="C")
 
 
 def check_no_loops(present: Flags, names: Names) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 
 from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge
-from pagjit.graph.validation import Names
+from pagjit.graph.parts import Names
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
 Style = Mapping[str, object]

@@ -10,7 +10,7 @@ from pagjit.files import write_atomically
 from pagjit.graph.drawing import dot
 from pagjit.graph.drawing.render import load_graphviz, render
 from pagjit.graph.edges import Edge
-from pagjit.graph.validation import Names
+from pagjit.graph.parts import Names
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 DOT_SUFFIXES = (".dot", ".gv")

@@ -10,9 +10,10 @@ from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing
 from pagjit.graph.drawing.dot import BLUE, INK, ORANGE, VERMILION, Style
 from pagjit.graph.drawing.drawing import Drawing
-from pagjit.graph.edges import Edge, Parts, name_edges
-from pagjit.graph.neighbourhood import restrict, rows_near, rows_of
-from pagjit.graph.validation import Names
+from pagjit.graph.edges import Edge, name_edges
+from pagjit.graph.neighbourhood import restrict, rows_near
+from pagjit.graph.parts import Names, Parts
+from pagjit.graph.validation import rows_of
 
 Stability = Mapping[tuple[str, str], float]
 _Styled = list[tuple[Edge, Style]]
@@ -31,8 +32,7 @@ _MOST_LABELLED_EDGES = 40
 
 
 def draw(
-    marks: Marks,
-    names: Names,
+    graph: Parts,
     around: str | Iterable[object] | None = None,
     steps: int = 1,
     truth: Parts | None = None,
@@ -41,13 +41,14 @@ def draw(
     """See `Graph.draw`."""
     if truth is not None and stability is not None:
         raise InputError("A drawing shows either truth or stability. Make one drawing for each.")
-    true_marks = marks if truth is None else _in_order_of(names, *truth)
+    marks, names = graph.marks, graph.names
+    true_marks = marks if truth is None else _in_order_of(names, truth.marks, truth.names)
     centres = [] if around is None else rows_of(around, names)
     highlighted = {names[row] for row in centres}
     if around is not None:
         rows = rows_near(marks | true_marks, centres, steps)
-        true_marks, _ = restrict(true_marks, names, rows)
-        marks, names = restrict(marks, names, rows)
+        true_marks = true_marks[np.ix_(rows, rows)]
+        marks, names, _, _ = restrict(graph, rows)
 
     edges = name_edges(marks, names)
     if truth is not None:

@@ -1,1 +1,1 @@
-"""The formats of graphs. Each writes from marks and names, and reads back to them."""
+"""The formats of graphs. Each writes a graph's `Parts`, and reads them back."""

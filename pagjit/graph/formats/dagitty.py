@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from pagjit.arrays import Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, Parts, assemble, name_edges
+from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, assemble, name_edges
 from pagjit.graph.formats.roles import warn_of_roles
-from pagjit.graph.validation import Names
+from pagjit.graph.parts import Parts
 
 _ARROWS = {"-->": "->", "<--": "<-", "---": "--"}
 _ARROW_OF_SYMBOL = {s: _ARROWS.get(s, s.replace("o", "@")) for s in MARKS_OF_SYMBOL}
@@ -40,8 +39,9 @@ class _Token(NamedTuple):
         )
 
 
-def write(marks: Marks, names: Names) -> str:
+def write(graph: Parts) -> str:
     """The graph under the narrowest of dagitty's types that has its edges."""
+    marks, names = graph.marks, graph.names
     spelled = tuple(map(_spell, names))
     edges = name_edges(marks, spelled)
     lines = [f"{left} {_ARROW_OF_SYMBOL[symbol]} {right}" for left, symbol, right in edges]

@@ -8,10 +8,11 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from pagjit.arrays import Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import Edge, Parts, assemble, name_edges
-from pagjit.graph.validation import Names
+from pagjit.graph.edges import Edge, assemble, name_edges
+from pagjit.graph.kinds import with_kind
+from pagjit.graph.parts import Parts
+from pagjit.graph.validation import checked_latent
 
 FORMAT = "pagjit"
 VERSION = 1
@@ -46,24 +47,31 @@ def load_document(text: str) -> dict[str, Any]:
     return document
 
 
-def to_dict(marks: Marks, names: Names) -> dict[str, Any]:
+def to_dict(graph: Parts) -> dict[str, Any]:
     """The "graph" section."""
-    edges = [dict(zip(_EDGE_KEYS, edge, strict=True)) for edge in name_edges(marks, names)]
-    return {"nodes": list(names), "edges": edges}
+    edges = name_edges(graph.marks, graph.names)
+    return {
+        **({"kind": graph.kind} if graph.kind else {}),
+        "nodes": list(graph.names),
+        **({"latent": list(graph.latent)} if graph.latent else {}),
+        "edges": [dict(zip(_EDGE_KEYS, edge, strict=True)) for edge in edges],
+    }
 
 
-def from_dict(section: object) -> Parts:
+def from_dict(section: Any) -> Parts:
     """The graph in a "graph" section."""
     nodes, edges = _list_at(section, "nodes"), _list_at(section, "edges")
     for node in nodes:
         if not isinstance(node, str):
             raise InputError(f'Each of the "nodes" must be a name in quotes, not {node!r}.')
-    return assemble((_edge(f"Edge {n}", entry) for n, entry in enumerate(edges, 1)), nodes)
+    graph = assemble((_edge(f"Edge {n}", entry) for n, entry in enumerate(edges, 1)), nodes)
+    latent = checked_latent(section.get("latent") or (), graph.names)
+    return with_kind(graph._replace(latent=latent), section.get("kind"))
 
 
-def write(marks: Marks, names: Names) -> str:
+def write(graph: Parts) -> str:
     """A document that holds only a graph."""
-    return dump_document(graph=to_dict(marks, names))
+    return dump_document(graph=to_dict(graph))
 
 
 def recognises(text: str) -> bool:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import Parts
-from pagjit.graph.validation import check_no_loops, first_entry, named_square
+from pagjit.graph.parts import Parts
+from pagjit.graph.validation import check_no_loops, checked_marks, first_entry, named_square
 from pagjit.kernels.graphs.ancestry import find_cycle
 from pagjit.kernels.graphs.marks import ARROW, TAIL
 
@@ -30,7 +30,7 @@ def from_adjacency(adjacency: ArrayLike, names: Iterable[object] | None) -> Part
     if len(cycle):
         path = " --> ".join(nodes[i] for i in (*cycle, cycle[0]))
         raise InputError(f"A DAG has no cycle, but here {path}. Remove one of these edges.")
-    return marks, nodes
+    return Parts(marks, nodes, "dag")
 
 
 def to_causal_learn(marks: Marks) -> Ints:
@@ -53,4 +53,4 @@ def from_causal_learn(graph: Any, names: Iterable[object] | None) -> Parts:
     marks = np.zeros(values.shape, np.int8)
     for mark, code in enumerate(_CAUSAL_LEARN_CODES):
         marks[code == values.T] = mark
-    return marks, nodes
+    return Parts(checked_marks(marks, nodes), nodes)

@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from pagjit.arrays import Marks
 from pagjit.errors import InputError
-from pagjit.graph.edges import MARKS_OF_SYMBOL, SYMBOL_OF_MARKS, Edge, Parts, assemble, name_edges
-from pagjit.graph.validation import Names
+from pagjit.graph.edges import MARKS_OF_SYMBOL, SYMBOL_OF_MARKS, Edge, assemble, name_edges
+from pagjit.graph.kinds import with_kind
+from pagjit.graph.parts import Parts
 
 _WORDS = ("none", "circle", "arrow", "tail")
 _ATTRIBUTES = ("left_mark", "right_mark")
+_KIND = "pagjit_kind"  # a plain "kind" may be in use for something else
 
 
-def to_networkx(marks: Marks, names: Names) -> Any:
+def to_networkx(graph: Parts) -> Any:
     """Arcs run from an edge's left node to its right one."""
     try:
         import networkx
@@ -19,8 +20,11 @@ def to_networkx(marks: Marks, names: Names) -> Any:
         raise ImportError("This needs networkx. Install it with: pip install networkx") from error
 
     network = networkx.DiGraph()
-    network.add_nodes_from(names)
-    for left, symbol, right in name_edges(marks, names):
+    if graph.kind:
+        network.graph[_KIND] = graph.kind
+    network.add_nodes_from(graph.names)
+    network.add_nodes_from(graph.latent, latent=True)
+    for left, symbol, right in name_edges(graph.marks, graph.names):
         at_left, at_right = MARKS_OF_SYMBOL[symbol]
         network.add_edge(left, right, left_mark=_WORDS[at_left], right_mark=_WORDS[at_right])
     return network
@@ -35,7 +39,9 @@ def from_networkx(network: Any) -> Parts:
         place = f"The edge from {left!r} to {right!r}"
         symbol = _symbol(place, attributes, network.is_directed())
         edges.append((place, Edge(str(left), symbol, str(right))))
-    return assemble(edges, network.nodes)
+    latent = tuple(str(node) for node, flag in network.nodes(data="latent") if flag is True)
+    graph = assemble(edges, network.nodes)._replace(latent=latent)
+    return with_kind(graph, network.graph.get(_KIND))
 
 
 def _symbol(place: str, attributes: dict[str, Any], directed: bool) -> str:

@@ -7,12 +7,12 @@ from itertools import islice
 
 import numpy as np
 
-from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.edges import Edge, Parts, assemble
+from pagjit.graph.edges import Edge, assemble
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv, unguard
 from pagjit.graph.meaning import edge_table
-from pagjit.graph.validation import Names, check_size, checked_marks, checked_names
+from pagjit.graph.parts import Names, Parts
+from pagjit.graph.validation import check_size, checked_marks, checked_names
 from pagjit.kernels.graphs.marks import NONE, TAIL
 
 _COLUMNS = ("left", "edge", "right")
@@ -23,11 +23,12 @@ _MOST_TITLE_ROWS = 10
 _Row = tuple[int, list[str]]
 
 
-def write(marks: Marks, names: Names) -> str:
+def write(graph: Parts) -> str:
     """The table of edges, then a row for each node that has none."""
-    table = edge_table(marks, names).astype(object)
-    for row in np.flatnonzero(~marks.any(axis=0)):
-        table.loc[len(table), "left"] = names[row]
+    edges = edge_table(graph).astype(object)
+    joined = {*edges["left"], *edges["right"]}
+    lone = [name for name in graph.names if name not in joined]
+    table = edges.reindex(range(len(edges) + len(lone))).assign(left=[*edges["left"], *lone])
     return spreadsheet_csv(table)
 
 
@@ -87,7 +88,7 @@ def _read_matrix(rows: Iterator[_Row], names: Names) -> Parts:
             "The matrix is read as pcalg's amat.pag, where 1 is a circle and 2 an arrowhead. "
             "If it came from causal-learn, use Graph.from_causal_learn."
         )
-    return marks, names
+    return Parts(marks, names)
 
 
 def _numbers(row: _Row, expected: int) -> list[float]:

@@ -14,27 +14,37 @@ import json
 import re
 from collections.abc import Container, Iterable, Iterator
 
-from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.edges import Edge, Parts, assemble, name_edges
+from pagjit.graph.edges import Edge, assemble, name_edges
 from pagjit.graph.formats.roles import warn_of_roles
-from pagjit.graph.validation import Names, checked_names
+from pagjit.graph.kinds import possible_kinds, with_kind
+from pagjit.graph.parts import Names, Parts
+from pagjit.graph.validation import checked_names
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _PLAIN = re.compile(r'[^\s;,"][^\s;,]*')
-_NODE = re.compile(rf"\s*({_QUOTED}|[^;,]+)")
+_NODE = re.compile(rf"\s*({_QUOTED}|\({_QUOTED}\)|[^;,]+)")
 _EDGE = re.compile(rf"(?:\d+\.\s+)?({_QUOTED}|.*?\S)\s+([-o<]-[-o>])\s+({_QUOTED}|.+)")
 _UNMEASURED = re.compile(r"\(.+\)|\[.+\]")
 _NODES_HEADING = re.compile(r"^[ \t]*Graph[^\S\n]+Nodes[ \t]*:", re.IGNORECASE | re.MULTILINE)
 _EDGES_HEADING = re.compile(r"^[ \t]*Graph[^\S\n]+Edges[ \t]*:", re.IGNORECASE | re.MULTILINE)
+_KIND = re.compile(r"^Kind: *(pag|mag|cpdag|dag) *$", re.IGNORECASE | re.MULTILINE)
 _OTHER_HEADING = re.compile(r"[A-Za-z][^:]*:")
 
 
-def write(marks: Marks, names: Names) -> str:
-    """The graph as text, with a final line end."""
-    spelled = tuple(map(_spell, names))
-    edges = [f"{number}. {edge}" for number, edge in enumerate(name_edges(marks, spelled), 1)]
-    return "\n".join(["Graph Nodes:", ";".join(spelled), "", "Graph Edges:", *edges, ""])
+def write(graph: Parts) -> str:
+    """The text of a file. It names the graph's kind, unless a circle gives that away."""
+    if graph.kind is None or _has_circles(graph):
+        return nodes_and_edges(graph)
+    return f"{nodes_and_edges(graph)}\nGraph Attributes:\nKind: {graph.kind}\n"
+
+
+def nodes_and_edges(graph: Parts) -> str:
+    """The first two sections, with a final line end."""
+    spelled, latent = tuple(map(_spell, graph.names)), set(map(_spell, graph.latent))
+    nodes = [f"({word})" if word in latent else word for word in spelled]
+    edges = [f"{n}. {edge}" for n, edge in enumerate(name_edges(graph.marks, spelled), 1)]
+    return "\n".join(["Graph Nodes:", ";".join(nodes), "", "Graph Edges:", *edges, ""])
 
 
 def warn_of_quotes(names: Names) -> None:
@@ -59,9 +69,12 @@ def read(text: str) -> Parts:
         raise InputError("Tetrad text needs a line 'Graph Nodes:' and then one 'Graph Edges:'.")
     if _NODES_HEADING.search(text, edges.end()):
         raise InputError("The text holds more than one graph. Give each a file of its own.")
-    names = _read_nodes(text[nodes.end() : edges.start()])
+    names, latent = _read_nodes(text[nodes.end() : edges.start()])
     first_line = text.count("\n", 0, edges.end()) + 1
-    return assemble(_read_edges(text[edges.end() :], first_line, set(names)), names)
+    graph = assemble(_read_edges(text[edges.end() :], first_line, set(names)), names)
+    said = _KIND.search(text, edges.end())
+    kind = "pag" if _has_circles(graph) else said and said[1]
+    return with_kind(graph._replace(latent=latent), kind)
 
 
 def read_edge_list(lines: Iterable[str], names: Iterable[object] | None) -> Parts:
@@ -74,6 +87,10 @@ def read_edge_list(lines: Iterable[str], names: Iterable[object] | None) -> Part
                 raise _not_an_edge(f"Edge {number}", text)
             edges.append((f"Edge {number}", Edge(_unquote(match[1]), match[2], _unquote(match[3]))))
     return assemble(edges, names)
+
+
+def _has_circles(graph: Parts) -> bool:
+    return possible_kinds(name_edges(graph.marks, graph.names)) == ["pag"]
 
 
 def _spell(name: str) -> str:
@@ -91,16 +108,14 @@ def _unquote(word: str) -> str:
         raise InputError(f"Inside quotes, write each backslash twice: {word}") from None
 
 
-def _read_nodes(section: str) -> Names:
+def _read_nodes(section: str) -> tuple[Names, Names]:
+    """All the nodes, and the latent ones."""
     words = [word.strip() for line in section.split("\n") for word in _NODE.findall(line)]
     bracketed = [word for word in words if _UNMEASURED.fullmatch(word)]
-    warn_of_roles(
-        latent=[word[1:-1] for word in bracketed if word[0] == "("],
-        selection=[word[1:-1] for word in bracketed if word[0] == "["],
-    )
-    return checked_names(
-        word[1:-1] if _UNMEASURED.fullmatch(word) else _unquote(word) for word in words if word
-    )
+    latent = [_unquote(word[1:-1]) for word in bracketed if word[0] == "("]
+    warn_of_roles(latent, selection=[word[1:-1] for word in bracketed if word[0] == "["])
+    bare = [word[1:-1] if _UNMEASURED.fullmatch(word) else word for word in words if word]
+    return checked_names(map(_unquote, bare)), tuple(latent)
 
 
 def _read_edges(section: str, first_line: int, known: Container[str]) -> Iterator[tuple[str, Edge]]:
