@@ -26,6 +26,9 @@ def next_subset(chosen: Ints, size: int, among: int) -> int:
 
 @inline
 def mix(key: int, value: int) -> int:
-    """Fold a value into a 64-bit hash. Arithmetic wraps round."""
-    key = (key ^ (value + 1)) * 0x2545F4914F6CDD1D
+    """Fold a value into a 64-bit hash that began as 0. Arithmetic wraps round.
+
+    The large offset keeps a small value from cancelling the key, and so from leading back to 0.
+    """
+    key = (key + value + 0x1E3779B97F4A7C15) * 0x2545F4914F6CDD1D
     return key ^ (key >> 29)

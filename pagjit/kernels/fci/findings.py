@@ -16,7 +16,15 @@ class Tester(NamedTuple):
     model: Family
     alpha: float
     depth: int  # the largest conditioning set
+    tier: Ints  # of each variable; -1 if it is in none
     stop: Flags  # one element, set from another thread
+
+
+@inline
+def may_condition_on(tester: Tester, z: int, x: int, y: int) -> bool:
+    """A separator needs only ancestors of its pair, and so nothing from a tier later than both."""
+    tier = tester.tier
+    return bool(min(tier[x], tier[y]) < 0 or tier[z] <= max(tier[x], tier[y]))
 
 
 class Findings(NamedTuple):

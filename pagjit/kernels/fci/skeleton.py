@@ -6,7 +6,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
 from pagjit.kernels.compiler.jit import entry, inner
-from pagjit.kernels.fci.findings import Findings, Tester, keep_best
+from pagjit.kernels.fci.findings import Findings, Tester, keep_best, may_condition_on
 from pagjit.kernels.graphs.ancestry import TO_POSSIBLE_ANTERIORS, spread
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, Edges
 from pagjit.kernels.graphs.orientation.separators import Separators, separates, start_of
@@ -60,13 +60,15 @@ def search_neighbours(graph: Edges, size: int, tester: Tester, findings: Finding
     """For each pair, try the sets of one size among the neighbours of either end."""
     pool = _new_pool(len(graph.marks))
     for pair in range(len(findings.pairs)):
+        if tester.stop[0]:
+            return
         for end in range(2):
             x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
             count = 0
             for z in graph.neighbours[x, : graph.degree[x] if size > 0 else 0]:
                 pool.members[count] = z
                 pool.tried[count] = end == 1 and graph.marks[y, z] == CIRCLE
-                count += z != y
+                count += z != y and may_condition_on(tester, z, x, y)
             _try_subsets(tester, findings, pair, pool, count, size)
 
 
@@ -81,10 +83,12 @@ def confirm_colliders(tester: Tester, graph: Edges, separators: Separators, sure
     for b in range(len(graph.marks)):
         around = graph.neighbours[b, : graph.degree[b]]
         for i, a in enumerate(around):
+            if tester.stop[0]:
+                return tests
             for c in around[:i]:
-                at = start_of(separators, a, c)
-                if graph.marks[a, c] != NONE or separates(separators, b, a, c) or tester.stop[0]:
+                if graph.marks[a, c] != NONE or separates(separators, b, a, c):
                     continue
+                at = start_of(separators, a, c)
                 if sure[a, b] == ARROW and sure[c, b] == ARROW:
                     continue
                 given = separators.sets[at + 1 : at + 1 + separators.sets[at]]
@@ -123,6 +127,15 @@ def _list_possible_d_sep(
     return count
 
 
+@inner
+def _keep_allowed(tester: Tester, x: int, y: int, pool: _Pool, count: int) -> int:
+    kept = 0
+    for i in range(count):
+        pool.members[kept], pool.tried[kept] = pool.members[i], pool.tried[i]
+        kept += may_condition_on(tester, pool.members[i], x, y)
+    return kept
+
+
 @entry
 def search_possible_d_sep(
     graph: Edges, sure: Edges, size: int, tester: Tester, findings: Findings
@@ -134,11 +147,14 @@ def search_possible_d_sep(
     nodes = len(graph.marks)
     pool, steps, scope = _new_pool(nodes), new_steps(graph), np.zeros(nodes, np.bool_)
     for pair in range(len(findings.pairs)):
+        if tester.stop[0]:
+            return
         for end in range(2):
             x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
             scope[:] = False
             pool.chosen[0], pool.chosen[1] = x, y
             spread(sure, TO_POSSIBLE_ANTERIORS, scope, pool.chosen, 2)
             count = _list_possible_d_sep(graph, x, y, scope, steps, pool)
+            count = _keep_allowed(tester, x, y, pool, count)
             findings.capped[pair] |= count > size
             _try_subsets(tester, findings, pair, pool, count, size)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pagjit.arrays import Floats, Ints
 from pagjit.kernels.compiler.jit import entry, inline, inner
-from pagjit.kernels.fci.findings import Findings, Tester, keep_best
+from pagjit.kernels.fci.findings import Findings, Tester, keep_best, may_condition_on
 from pagjit.kernels.graphs.marks import CIRCLE, NONE, Edges
 from pagjit.kernels.graphs.orientation.discriminating_paths import flag_undecided, new_colliders
 from pagjit.kernels.graphs.recursive_blocking import Blocking, block, new_blocking
@@ -64,7 +64,7 @@ class Job(NamedTuple):
 def pattern(graph: Edges, x: int, y: int, given: Ints) -> int:
     """A hash of the common neighbours in a sorted set. Sets that agree on those make the same
     unshielded colliders, so once the removal is refused with one, the others need no test."""
-    key = 1
+    key = 0
     for z in given:
         if graph.marks[x, z] != NONE and graph.marks[y, z] != NONE:
             key = mix(key, z)
@@ -100,14 +100,14 @@ def _separates(job: Job, findings: Findings, pair: int, given: Ints) -> bool:
 
 
 @inner
-def _block(graph: Edges, x: int, y: int, avoided: Ints, blocking: Blocking, out: Ints) -> int:
+def _block(job: Job, x: int, y: int, avoided: Ints, blocking: Blocking, out: Ints) -> int:
     """List the set that blocks the paths from x to y, and return its size."""
     blocking.blocked[:] = False
-    block(graph, x, y, avoided, blocking)
+    block(job.graph, x, y, avoided, blocking)
     count = 0
-    for v in range(len(graph.marks)):
+    for v in range(len(job.graph.marks)):
         out[count] = v
-        count += blocking.blocked[v]
+        count += blocking.blocked[v] and may_condition_on(job.tester, v, x, y)
     return count
 
 
@@ -129,10 +129,10 @@ def _try_guess(
     job: Job, findings: Findings, pair: int, end: int, guessed: int, budget: int, room: _Room
 ) -> int:
     """Try the candidates for one F, from one end. Return the budget left; -1 once it is over."""
-    graph, marks = job.graph, job.graph.marks
+    marks = job.graph.marks
     x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
     blocked = room.blocked[
-        : _block(graph, x, y, room.avoided[:guessed], room.blocking, room.blocked)
+        : _block(job, x, y, room.avoided[:guessed], room.blocking, room.blocked)
     ]
     common = 0
     for v in blocked:
@@ -154,7 +154,7 @@ def _try_guess(
         ):
             return -1
         if may_be_colliders:
-            size = _block(graph, x, y, avoided, room.blocking, room.given)
+            size = _block(job, x, y, avoided, room.blocking, room.given)
             if _separates(job, findings, pair, room.given[:size]):
                 return -1
         dropped, budget = next_subset(room.dropped, dropped, common), budget - 1

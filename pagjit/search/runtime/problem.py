@@ -93,8 +93,13 @@ class Problem:
         if thread not in self._testers:
             model = self._new_family(own=self.options.test is not None)
             depth = self.size if self.options.depth is None else min(self.size, self.options.depth)
-            alpha = float(self.options.alpha)
-            self._testers[thread] = Tester(model, alpha, int(depth), self.control.stop)
+            self._testers[thread] = Tester(
+                model=model,
+                alpha=float(self.options.alpha),
+                depth=int(depth),
+                tier=self.constraints.tier,
+                stop=self.control.stop,
+            )
         return self._testers[thread]
 
     def _new_family(self, own: bool) -> Family:
