@@ -2,8 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from inspect import currentframe
+
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class InputError(ValueError):
@@ -16,10 +20,26 @@ class DataWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a `DataWarning` that points at the caller's own line, outside pagjit."""
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     frame, level = currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "pagjit":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)
+
+
+@contextmanager
+def holding_warnings(messages: list[str]) -> Iterator[None]:
+    """Keep this thread's warnings in `messages`, for the caller to `warn` of later or to drop.
+
+    A worker thread has no line of the user's to point at. Other threads are not affected.
+    """
+    token = _held.set(messages)
+    try:
+        yield
+    finally:
+        _held.reset(token)
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

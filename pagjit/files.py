@@ -31,6 +31,26 @@ _SAMPLE = 4096
 _NAME_THE_ENCODING = "name the encoding with encoding= (--encoding)"
 
 
+def resolve_path(path: str | os.PathLike[str]) -> Path:
+    """The file that a user's path means: `~` expanded, links followed, and absolute.
+
+    Whatever reads, writes or looks for a file takes its path from here, so that all mean the same.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, not {type(path).__name__}")
+    try:
+        expanded = Path(os.path.expanduser(path)).absolute()  # noqa: PTH111 (Path's can raise)
+        # The link to a pipe, such as /dev/stdout, leads to no path.
+        is_special = expanded.exists() and not expanded.is_file()
+        return expanded if is_special else Path(os.path.realpath(expanded))
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot use the path {str(path)[:200]!r}: {_reason(error)}.") from None
+
+
+def _reason(error: Exception) -> object:
+    return getattr(error, "strerror", None) or error
+
+
 def read_text(source: Source, encoding: str | None = None) -> str:
     """The text of a path, an open file or "-" (standard input), with `\\n` for every line end."""
     return decode(read_content(source), name_of(source), encoding)
@@ -51,6 +71,8 @@ def read_content(source: Source) -> bytes | str:
         content = _read(source)
         if isinstance(content, bytes) and content.startswith(b"\x1f\x8b"):
             return gzip.decompress(content)
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"There is no file {name!r}.") from None
     except IsADirectoryError:
@@ -58,8 +80,7 @@ def read_content(source: Source) -> bytes | str:
     except UnicodeError as error:
         raise InputError(f"Cannot decode {name}: {error}. Pass its path instead.") from None
     except (OSError, ValueError, EOFError, zlib.error) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {name[:200]}: {reason}.") from None
+        raise InputError(f"Cannot read {name[:200]}: {_reason(error)}.") from None
     return content
 
 
@@ -67,7 +88,7 @@ def _read(source: Source) -> bytes | str:
     if isinstance(source, str) and source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     if isinstance(source, str | os.PathLike):
-        return Path(os.path.expanduser(source)).read_bytes()  # noqa: PTH111 (Path's can raise)
+        return resolve_path(source).read_bytes()
     if not hasattr(source, "read"):
         raise InputError(f"expected a path or an open file, not {type(source).__name__}")
     return source.read()
@@ -153,17 +174,16 @@ def _likely_code_page(content: bytes) -> str:
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Write a whole file, text as UTF-8, or leave what was there untouched."""
     payload = content.encode() if isinstance(content, str) else content
+    target = resolve_path(path)
     try:
-        target = Path(os.path.expanduser(path))  # noqa: PTH111
         if target.exists() and not target.is_file():
             target.write_bytes(payload)  # A pipe or a device must not be replaced.
         else:
-            _replace(target.resolve(), payload)
+            _replace(target, payload)
     except FileNotFoundError:
         raise InputError(f"Cannot write {path}: its folder does not exist.") from None
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot write {path}: {reason}.") from None
+        raise InputError(f"Cannot write {path}: {_reason(error)}.") from None
 
 
 def _replace(target: Path, payload: bytes) -> None:

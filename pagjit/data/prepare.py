@@ -5,15 +5,17 @@ later tie is broken by that number, so the order of the input's columns cannot a
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.moments.collinearity import warn_of_collinearity
 from pagjit.data.moments.moments import Moments, embed
+from pagjit.data.moments.ranks import normal_scores
 from pagjit.data.oracle import Oracle
 from pagjit.data.table.table import Table, as_table
 from pagjit.errors import InputError, listing
@@ -26,7 +28,7 @@ from pagjit.kernels.models.gaussian import new_gaussian
 from pagjit.kernels.models.oracle import new_truth
 from pagjit.kernels.models.panel import pad
 
-MODELS = ("auto", "gaussian", "mixed", "discrete", "basis")
+MODELS = ("auto", "gaussian", "mixed", "discrete", "basis", "rank")
 _LEAST_RANK = 60  # a small table may be singular and still need many parents
 
 
@@ -40,13 +42,26 @@ class Dataset:
     n: float | None  # an oracle has no sample
     new_family: Callable[[float], Family]  # from a penalty; each thread needs its own
     most_parents: int
+    widths: Ints  # of each variable: an edge has the product of its ends' widths as parameters
     moments: Moments | None = None  # padded, and in the variables' order
 
 
 def prepare(
-    data: object, *, model: str, discrete: object, missing: str, basis_degree: int, seed: int
+    data: object,
+    *,
+    model: str = "auto",
+    discrete: object = (),
+    missing: str = "drop",
+    basis_degree: int = 3,
+    seed: int = 0,
+    stop: Flags | None = None,
+    threads: int = 1,
 ) -> Dataset:
-    """Check the data, and choose and prepare its model."""
+    """Check the data, and choose and prepare its model.
+
+    Once another thread sets `stop[0]`, this soon returns a dataset that is valid but unfinished.
+    """
+    stop = np.zeros(1, np.bool_) if stop is None else stop
     if isinstance(data, Oracle | Covariance) and len(np.atleast_1d(np.array(discrete, object))):
         raise InputError("discrete names columns of a table; a Covariance or Oracle has none.")
     if isinstance(data, Oracle):
@@ -59,7 +74,9 @@ def prepare(
     model = _choose_model(model, table)
     if model == "discrete":
         return _from_categories(table, seed)
-    moments = embed(table, basis_degree if model == "basis" else 1)
+    if model == "rank":
+        table = replace(table, values=normal_scores(table, stop))
+    moments = embed(table, basis_degree if model == "basis" else 1, stop)
     return _from_moments(model, table.names, table.active, moments, seed)
 
 
@@ -89,7 +106,7 @@ def _from_oracle(oracle: Oracle, seed: int) -> Dataset:
     def new_family(_penalty: float) -> Family:
         return new_truth(dag, observed[order], selected)
 
-    return Dataset("oracle", oracle.names, order, None, new_family, len(order))
+    return Dataset("oracle", oracle.names, order, None, new_family, len(order), np.ones_like(order))
 
 
 def _from_moments(
@@ -111,7 +128,9 @@ def _from_moments(
 
     ordered = Moments(correlation, starts, n, moments.log_scale[order])
     most_parents = _most_parents(n, rank, len(correlation))
-    return Dataset(model, names, np.array(active)[order], n, new_family, most_parents, ordered)
+    return Dataset(
+        model, names, np.array(active)[order], n, new_family, most_parents, widths, ordered
+    )
 
 
 def _most_parents(n: float, rank: int, columns: int) -> int:
@@ -138,9 +157,8 @@ def _from_categories(table: Table, seed: int) -> Dataset:
     order = _shuffle(_category_keys(codes), table.active_names, seed)
     levels = sort_levels(codes[order])
     columns, n = np.array(table.active)[order], float(len(table.values))
-    return Dataset(
-        "discrete", table.names, columns, n, lambda cost: new_discrete(levels, cost), len(order)
-    )
+    new_family = partial(new_discrete, levels)
+    return Dataset("discrete", table.names, columns, n, new_family, len(order), levels.counts - 1)
 
 
 def _category_keys(codes: NDArray[np.int32]) -> Floats:

@@ -1,7 +1,7 @@
 """The covariance of incomplete data by expectation-maximisation, and what it is worth in rows."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -46,23 +46,29 @@ def effective_sample_size(present: Flags, names: Sequence[str]) -> float:
     return n
 
 
-def em_covariance(data: Floats, starts: Ints) -> Floats:
-    """The Gaussian maximum-likelihood covariance of [rows, columns], whole blocks of it NaN."""
+def em_covariance(data: Floats, starts: Ints, stop: Flags) -> Floats:
+    """The Gaussian maximum-likelihood covariance of [rows, columns], whole blocks of it NaN.
+
+    If told to stop, it returns the estimate of its last whole round.
+    """
     white, colouring = _whiten_blocks(data, starts)
     batches = list(_batches(np.isnan(white)))
     for floor in _FLOORS:
-        if (covariance := _iterate(white, batches, floor)) is not None:
+        if (covariance := _iterate(white, batches, floor, stop)) is not None:
             return colouring @ covariance @ colouring.T
     raise InputError('EM diverged on these gaps. Use fewer or fuller columns, or missing="drop".')
 
 
-def _iterate(white: Floats, batches: list[_Batch], floor: float) -> Floats | None:
+def _iterate(white: Floats, batches: list[_Batch], floor: float, stop: Flags) -> Floats | None:
     """The covariance that EM ends at, or None if it diverges."""
     gaps = np.isnan(white)
     mean, covariance = np.zeros(white.shape[1]), np.eye(white.shape[1])
     for _ in range(_MOST_ROUNDS):
         previous, precision = covariance, _precision(covariance, floor)
-        shift, covariance = _em_round(np.where(gaps, 0, white - mean), precision, batches)
+        wanted = takewhile(lambda _: not stop[0], batches)
+        shift, covariance = _em_round(np.where(gaps, 0, white - mean), precision, wanted)
+        if stop[0]:
+            return previous
         mean += shift
         if not covariance.diagonal().max() < _DIVERGED:
             return None
@@ -120,7 +126,9 @@ def _batches(gaps: Flags) -> Iterator[_Batch]:
             yield _Batch(rows, patterns, pattern_of_row.ravel())
 
 
-def _em_round(centred: Floats, precision: Floats, batches: list[_Batch]) -> tuple[Floats, Floats]:
+def _em_round(
+    centred: Floats, precision: Floats, batches: Iterable[_Batch]
+) -> tuple[Floats, Floats]:
     """Fill the gaps of `centred`, which are zero, and return its new mean and covariance.
 
     Working from the precision matrix, a row costs an inverse the size of its gaps only.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.moments.em import effective_sample_size, em_covariance
 from pagjit.data.moments.embedding import Embedding
 from pagjit.data.moments.whitening import whiten
@@ -23,14 +23,15 @@ class Moments(NamedTuple):
     log_scale: Floats  # the log-determinant of each block's covariance before whitening
 
 
-def embed(table: Table, degree: int) -> Moments:
+def embed(table: Table, degree: int, stop: Flags | None = None) -> Moments:
     """The moments of the (degenerate) Gaussian model at degree 1, and of the basis model above."""
     if isinstance(degree, bool) or not isinstance(degree, Integral) or degree < 1:
         raise InputError(f"basis_degree must be a whole number, 1 or more, not {degree!r}.")
     embedding = Embedding(table, degree)
     if np.isnan(table.values.min()):
         n = effective_sample_size(~np.isnan(table.values), table.active_names)
-        covariance = em_covariance(np.hstack(list(embedding.chunks())).T, embedding.starts)
+        stop = np.zeros(1, np.bool_) if stop is None else stop
+        covariance = em_covariance(np.hstack(list(embedding.chunks())).T, embedding.starts, stop)
     else:
         n, covariance = len(table.values), _covariance(embedding)
     correlation, starts, log_scale = whiten(covariance, embedding.starts)
