@@ -1,31 +1,51 @@
-"""What each edge of a PAG says, as a table of plain sentences.
+"""What a graph claims with each edge, in plain sentences.
 
-An arrowhead at B says that B causes neither A nor selection into the sample. A tail at A says that
-A causes one of the two. A circle leaves it open. "Causes" includes causing through others.
+In a PAG or MAG, an arrowhead at B says that B causes neither A nor selection into the sample. A
+tail at A says that A causes one of the two. A circle leaves it open. "Causes" includes causing
+through others. In a DAG or CPDAG every edge is a direct cause. A graph of no stated kind claims
+only what holds for every kind that it could be.
 """
 
 from typing import TYPE_CHECKING
 
 from pagjit.graph.edges import Edge, name_edges
-from pagjit.graph.parts import Parts
-from pagjit.graph.visibility import visible_edges
-from pagjit.kernels.graphs.marks import ARROW
+from pagjit.graph.kinds import possible_kinds
+from pagjit.graph.parts import Kind, Parts
+from pagjit.graph.visibility import visible_among
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_OR_SELECTION = " (or selection into the sample)"
 _VISIBLE = "{a} causes {b}, and no hidden variable confounds this edge."
-_CAUSE = "{a} causes {b}; they may also share a hidden cause."
-_SENTENCES = {
-    "-->": "{a} causes {b} (or selection into the sample); they may also share a hidden cause.",
-    "o->": "{b} does not cause {a}: {a} causes {b} (or selection into the sample), "
-    "or they share a hidden cause, or both.",
-    "<->": "Neither {a} nor {b} causes the other: something hidden links them, "
+_ANCESTRAL = {
+    "-->": "{a} causes {b}{or_selection}; they may also share a hidden cause.",
+    "o->": "{b} does not cause {a}: {a} causes {b}{or_selection}, "
+    "or something hidden links them, such as a common cause, or both.",
+    "<->": "neither {a} nor {b} causes the other: something hidden links them, "
     "such as a common cause.",
     "o-o": "{a} and {b} are linked, but either may cause the other, "
     "or a hidden cause or selection may link them.",
     "--o": "{a} causes {b} or selection into the sample; {b} may affect selection too.",
-    "---": "{a} and {b} both affect selection into the sample (in a CPDAG: one causes the other).",
+    "---": "{a} and {b} both affect selection into the sample.",
+}
+_DIRECT = {
+    "-->": "{a} causes {b} directly.",
+    "---": "one of {a} and {b} causes the other directly; which one is left open.",
+}
+_EITHER = _ANCESTRAL | {
+    "---": "one of {a} and {b} causes the other (if it is a CPDAG), "
+    "or both affect selection into the sample (if it is a MAG or PAG)."
+}
+
+# The same in a few words, for a picture's key
+_BRIEFLY = {
+    "-->": "A causes B",
+    "o->": "B does not cause A",
+    "<->": "something hidden links them",
+    "o-o": "linked, direction open",
+    "--o": "A causes B or selection",
+    "---": "both affect selection",
 }
 
 
@@ -33,23 +53,38 @@ def edge_table(graph: Parts) -> "pd.DataFrame":
     """A row for each edge, with the columns left, edge, right, visible and meaning."""
     import pandas as pd
 
-    marks, names = graph.marks, graph.names
-    index = {name: row for row, name in enumerate(names)}
-    visible = visible_edges(marks)
-    has_arrowhead = (marks == ARROW).any(axis=0)
+    edges = name_edges(graph.marks, graph.names)
+    visible, sentences = visible_among(edges, graph), _sentences(edges, graph.kind)
+    opening = f"In this {graph.kind.upper() if graph.kind else 'graph'}, "
+    called = {name: name for name in graph.names} | {v: f"{v} (hidden)" for v in graph.latent}
+    # An arrowhead on any edge rules out that its node causes selection.
+    has_arrowhead = {edge.right for edge in edges if edge.symbol.endswith(">")}
+    has_arrowhead |= {edge.left for edge in edges if edge.symbol == "<->"}
     rows = []
-    for edge in name_edges(marks, names):
-        a, b = index[edge.left], index[edge.right]
-        rows.append((*edge, visible[a, b], _sentence(edge, visible[a, b], has_arrowhead[a])))
+    for edge in edges:
+        a, symbol, b = edge
+        template = _VISIBLE if edge in visible and sentences is not _DIRECT else sentences[symbol]
+        or_selection = "" if a in has_arrowhead else _OR_SELECTION
+        claim = template.format(a=called[a], b=called[b], or_selection=or_selection)
+        rows.append((*edge, edge in visible, opening + claim))
     table = pd.DataFrame(rows, columns=["left", "edge", "right", "visible", "meaning"])
     return table.astype({"visible": bool})
 
 
-def _sentence(edge: Edge, visible: bool, left_has_arrowhead: bool) -> str:
-    template = _SENTENCES[edge.symbol]
-    # An arrowhead on any edge rules out that its node causes selection.
-    if left_has_arrowhead and edge.symbol == "-->":
-        template = _VISIBLE if visible else _CAUSE
-    elif left_has_arrowhead:
-        template = template.replace(" (or selection into the sample)", "")
-    return template.format(a=edge.left, b=edge.right)
+def key_to_marks(edges: list[Edge], kind: Kind | None) -> dict[str, str]:
+    """A few words for each symbol that occurs, as on an edge from A to B."""
+    sentences, captions = _sentences(edges, kind), dict(_BRIEFLY)
+    if sentences is _DIRECT:
+        captions |= {"-->": "A causes B directly", "---": "one causes the other directly"}
+    elif sentences is _EITHER:
+        captions["---"] = "direction open, or selection"
+    symbols = {edge.symbol for edge in edges}
+    if sentences is not _DIRECT and symbols & {"---", "--o"}:
+        captions["-->"] = "A causes B or selection; B does not cause A"
+    return {symbol: caption for symbol, caption in captions.items() if symbol in symbols}
+
+
+def _sentences(edges: list[Edge], kind: Kind | None) -> dict[str, str]:
+    if kind in ("dag", "cpdag"):
+        return _DIRECT
+    return _EITHER if kind is None and "cpdag" in possible_kinds(edges) else _ANCESTRAL

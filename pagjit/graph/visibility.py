@@ -1,25 +1,49 @@
-"""Visible edges: the directed edges of a MAG or PAG that no hidden variable can confound.
+"""Visible edges: the directed edges that no hidden variable can confound.
 
-From Zhang (2008), "Causal reasoning with ancestral graphs". A --> B is visible if some C that is
-not adjacent to B has an edge into A, or a collider path into A through parents of B alone.
+From Zhang (2008), "Causal reasoning with ancestral graphs". In a MAG or PAG, A --> B is visible if
+some C that is not adjacent to B has an edge into A, or a collider path into A through parents of B
+alone.
 """
 
 import numpy as np
 
 from pagjit.arrays import Flags, Marks
+from pagjit.graph.edges import Edge
+from pagjit.graph.parts import Parts
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
 
 
+def visible_among(edges: list[Edge], graph: Parts) -> set[Edge]:
+    """Which of a graph's edges are visible. A DAG or CPDAG hides nothing but its latent nodes."""
+    if graph.kind not in ("dag", "cpdag"):
+        return {
+            Edge(graph.names[a], "-->", name)
+            for b, name in enumerate(graph.names)
+            for a in np.flatnonzero(visible_parents(graph.marks, b))
+        }
+    latent = set(graph.latent)
+    exposed = {b for a, _, b in edges if a in latent}
+    exposed |= {a for a, symbol, b in edges if b in latent and symbol == "---"}
+    return {edge for edge in edges if edge.symbol == "-->" and edge.left not in exposed}
+
+
 def visible_edges(marks: Marks) -> Flags:
-    """`visible[a, b]` is true where a --> b is a visible edge."""
-    arrows_at = np.ascontiguousarray(marks.T == ARROW)  # arrows_at[a, c] means c *-> a
+    """`visible[a, b]` is true where a --> b is a visible edge of a MAG or PAG."""
     visible = np.zeros(marks.shape, bool)
     for b in range(len(marks)):
-        parents = np.flatnonzero(arrows_at[b] & (marks[b] == TAIL))
-        apart_from_b = marks[b] == NONE  # includes b, which has no arrow at a parent
-        entered = (arrows_at[parents] & apart_from_b).any(axis=1)
-        among_parents = arrows_at[np.ix_(parents, parents)]
-        visible[parents, b] = _spread(entered, among_parents & among_parents.T)
+        visible[:, b] = visible_parents(marks, b)
+    return visible
+
+
+def visible_parents(marks: Marks, b: int) -> Flags:
+    """Flag each a for which a --> b is a visible edge of a MAG or PAG."""
+    tails = np.flatnonzero(marks[b] == TAIL)
+    parents = tails[marks[tails, b] == ARROW]
+    apart_from_b = marks[b] == NONE  # includes b, which has no arrow at a parent
+    entered = [(marks[:, a][apart_from_b & (marks[a] != NONE)] == ARROW).any() for a in parents]
+    arrows = marks[np.ix_(parents, parents)] == ARROW
+    visible = np.zeros(len(marks), bool)
+    visible[parents] = _spread(np.array(entered, bool), arrows & arrows.T)
     return visible
 
 

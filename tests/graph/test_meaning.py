@@ -1,7 +1,15 @@
+import os
+import re
+from collections import Counter
+
+import networkx as nx
+
+from pagjit.graph.convert import dag_to_cpdag, dag_to_mag, dag_to_pag
 from pagjit.graph.graph import Graph
 from pagjit.graph.visibility import visible_edges
 from pagjit.kernels.graphs.marks import ARROW, TAIL
 from tests.graph.samples import EVERY_EDGE, random_graph
+from tests.models import random_oracle
 
 
 def witness_lengths(marks, a, b):
@@ -43,12 +51,96 @@ def test_a_tail_means_a_cause_only_where_selection_is_ruled_out():
     graph = Graph.from_edges(["S --- A", "A --> B", "B --> C", "A --> C", "C --> D"])
     table = graph.edges().set_index(["left", "right"])
     assert table.index[table.visible].tolist() == [("C", "D")]
-    assert table.meaning["A", "B"].startswith("A causes B (or selection")
-    assert table.meaning["B", "C"] == "B causes C; they may also share a hidden cause."
-    assert table.meaning["C", "D"] == "C causes D, and no hidden variable confounds this edge."
+    assert table.meaning["A", "B"].startswith("In this graph, A causes B (or selection")
+    assert (
+        table.meaning["B", "C"] == "In this graph, B causes C; they may also share a hidden cause."
+    )
+    assert table.meaning["C", "D"].endswith(
+        "C causes D, and no hidden variable confounds this edge."
+    )
 
 
 def test_a_graph_without_edges_has_an_empty_table():
     table = Graph([[0]]).edges()
     assert table[table.visible].columns.tolist() == ["left", "edge", "right", "visible", "meaning"]
     assert table.empty
+
+
+class World:
+    """The facts of a causal model, read from its DAG alone."""
+
+    def __init__(self, dag, latent=(), selection=()):
+        self.dag, self.latent, self.selection = dag.to_networkx(), set(latent), set(selection)
+
+    def causes(self, a, b):
+        return nx.has_path(self.dag, a, b)
+
+    def selects(self, a):
+        return any(self.causes(a, s) for s in self.selection)
+
+    def confounded(self, a, b):
+        hidden = self.dag.subgraph(self.latent | {a}), self.dag.subgraph(self.latent | {b})
+        return bool(nx.ancestors(hidden[0], a) & nx.ancestors(hidden[1], b))
+
+    def linked_by_hidden(self, a, b):
+        """They share a hidden cause, or each has one that affects selection."""
+        above = [nx.ancestors(self.dag, v) & self.latent for v in (a, b)]
+        return bool(above[0] & above[1]) or all(any(map(self.selects, each)) for each in above)
+
+    def claims(self, a, b):
+        """Whether each sentence that a graph may utter is true here."""
+        causes, back, hidden = self.causes(a, b), self.causes(b, a), self.linked_by_hidden(a, b)
+        either = self.dag.has_edge(a, b) or self.dag.has_edge(b, a)
+        both_select = self.selects(a) and self.selects(b)
+        or_selects = causes or self.selects(a)
+        or_hidden = "or something hidden links them, such as a common cause, or both."
+        return {
+            "A causes B directly.": self.dag.has_edge(a, b),
+            "one of A and B causes the other directly; which one is left open.": either,
+            "A causes B, and no hidden variable confounds this edge.": (
+                causes and not self.confounded(a, b)
+            ),
+            "A causes B; they may also share a hidden cause.": causes,
+            "A causes B (or selection into the sample); they may also share a hidden cause.": (
+                or_selects
+            ),
+            f"B does not cause A: A causes B, {or_hidden}": not back and (causes or hidden),
+            f"B does not cause A: A causes B (or selection into the sample), {or_hidden}": (
+                not back and (or_selects or hidden)
+            ),
+            "neither A nor B causes the other: something hidden links them, such as a common "
+            "cause.": hidden and not causes and not back,
+            "A and B are linked, but either may cause the other, or a hidden cause or selection "
+            "may link them.": or_selects or back or hidden or self.selects(b),
+            "A causes B or selection into the sample; B may affect selection too.": or_selects,
+            "A and B both affect selection into the sample.": both_select,
+            "one of A and B causes the other (if it is a CPDAG), or both affect selection into "
+            "the sample (if it is a MAG or PAG).": either or both_select,
+        }
+
+
+def test_every_sentence_is_true_of_the_model_behind_the_graph():
+    uttered = Counter()
+    for seed in range(int(os.environ.get("PAGJIT_MODELS", 60))):
+        oracle = random_oracle(seed, measured=(5, 9))
+        dag, hidden = oracle.dag, (oracle.latent, oracle.selection)
+        whole, seen = World(dag), World(dag, *hidden)
+        graphs = [(dag, whole), (dag_to_cpdag(dag), whole)]
+        graphs += [(dag_to_mag(dag, *hidden), seen), (dag_to_pag(dag, *hidden), seen)]
+        graphs += [(Graph(graph.marks, graph.names), world) for graph, world in graphs]
+        for graph, world in graphs:
+            for a, _, b, visible, meaning in graph.edges().itertuples(index=False):
+                opening, claim = meaning.split(", ", 1)
+                assert opening.lower() == f"in this {graph.kind or 'graph'}"
+                claim = re.sub(rf"\b{b}\b", "B", re.sub(rf"\b{a}\b", "A", claim))
+                assert world.claims(a, b)[claim], (seed, meaning)
+                assert not (visible and world.confounded(a, b)), (seed, meaning)
+                uttered[claim] += 1
+    assert uttered.keys() == world.claims(a, b).keys()
+
+
+def test_a_dag_says_which_of_its_nodes_are_hidden():
+    dag = Graph.from_edges(["H --> A", "H --> B", "A --> B", "C --> B"], kind="dag", latent="H")
+    table = dag.edges().set_index(["left", "right"])
+    assert table.meaning["H", "A"] == "In this DAG, H (hidden) causes A directly."
+    assert table.index[~table.visible].tolist() == [("A", "B")]
