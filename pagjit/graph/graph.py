@@ -1,6 +1,6 @@
 """An immutable graph with named nodes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,6 +12,7 @@ from pagjit.errors import InputError, unknown_name
 from pagjit.graph import saving
 from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
+from pagjit.graph.drawing.shading import ByPair, Numbers
 from pagjit.graph.edges import count_edges, name_edges
 from pagjit.graph.formats import matrices, nx, tetrad
 from pagjit.graph.kinds import with_kind
@@ -154,18 +155,31 @@ class Graph:
         *,
         steps: int = 1,
         truth: "Graph | None" = None,
-        stability: Mapping[tuple[str, str], float] | None = None,
+        stability: ByPair | None = None,
+        confidence: ByPair | None = None,
+        support: ByPair | None = None,
+        strength: ByPair | None = None,
+        unsigned: Collection[str] = (),
+        key: bool = True,
     ) -> Drawing:
         """A picture, which shows itself in a notebook and has `.save(path)`.
 
         around, steps: show only the nodes within so many edges of the chosen ones.
         truth: mark each edge as right, wrongly marked, extra or missing, against this graph.
         stability: fade each edge by its number from 0 to 1, keyed by its nodes in either order.
+        confidence: likewise, for the edge with its marks. Under a half, it is also dashed.
+        support: fade and label single marks. `support[a, b]` is for the mark at b.
+        strength: set each edge's width and colour by a signed number, about -1 to 1.
+        unsigned: nodes, such as categories, whose edges have a strength but no sign.
+        key: explain the marks and colours under the picture.
         """
         if truth is not None and not isinstance(truth, Graph):
             raise InputError(f"truth must be a Graph, not {type(truth).__name__}.")
         true_parts = None if truth is None else truth._parts
-        return views.draw(self._parts, around, steps, true_parts, stability)
+        numbers = Numbers(stability, confidence, support, strength, unsigned)
+        return views.draw(
+            self._parts, around, steps=steps, truth=true_parts, numbers=numbers, key=key
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write .txt (Tetrad), .json, .csv, .dagitty, .svg, .png, .pdf or .dot, by the suffix."""

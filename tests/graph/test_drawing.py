@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -31,11 +32,13 @@ def arcs(tmp_path):
 
 @pytest.mark.parametrize("density", [0.02, 0.15], ids=["layers", "springs"])
 def test_names_appear_literally(density):
-    assert sorted(texts(random_graph(AWKWARD_NAMES, density, 0))) == sorted(AWKWARD_NAMES)
+    assert sorted(texts(random_graph(AWKWARD_NAMES, density, 0).draw(key=False))) == sorted(
+        AWKWARD_NAMES
+    )
 
 
 def test_control_characters_leave_the_svg_valid():
-    assert texts(chain(["bell\a", "two\nlines"])) == ["bell\\x07", "two", "lines"]
+    assert texts(chain(["bell\a", "two\nlines"]).draw(key=False)) == ["bell\\x07", "two", "lines"]
 
 
 def test_each_mark_has_its_shape_and_bidirected_edges_stand_out(arcs):
@@ -73,13 +76,59 @@ def test_against_the_truth(arcs):
 
 
 def test_around_chosen_variables():
-    assert sorted(texts(EVERY_EDGE.draw("a", steps=2))) == ["a", "b", "c"]
+    assert sorted(texts(EVERY_EDGE.draw("a", steps=2, key=False))) == ["a", "b", "c"]
 
 
 def test_stability(arcs):
     drawn = arcs(chain(list("abc")).draw(stability={("b", "a"): 1, ("b", "c"): 0.3}))
     assert [arc["label"].strip() for arc in drawn.values()] == ["100%", "30%"]
     assert float(drawn["ab"]["penwidth"]) > float(drawn["bc"]["penwidth"])
+
+
+def test_the_key_explains_the_edges_that_occur_as_the_kind_of_graph_means_them():
+    def key(edges, kind):
+        return [text.strip() for text in texts(Graph.from_edges(edges, kind=kind))[:-2]]
+
+    assert key(["x o-> y"], "pag") == ["A ○─► B", "B does not cause A"]
+    assert key(["x --- y"], "pag") == ["A ─── B", "both affect selection"]
+    assert key(["x --- y"], "cpdag") == ["A ─── B", "one causes the other directly"]
+
+
+def lightness(colour):
+    return sum(bytes.fromhex(colour[1:7]))
+
+
+def test_each_mark_is_shaded_and_labelled_by_its_own_support(arcs):
+    graph = Graph.from_edges(["a <-> b", "c o-> b"])
+    support = {("a", "b"): 0.98, ("b", "a"): 0.03, ("c", "b"): 0.9}
+    drawn = arcs(graph.draw(stability={("a", "b"): 1, ("b", "c"): 1}, support=support))
+    assert (drawn["ab"]["taillabel"], drawn["ab"]["headlabel"]) == (" 3% ", " 98% ")
+    at_a, at_b = drawn["ab"]["color"].split(":")
+    assert lightness(at_a) > lightness(at_b) + 200
+    assert [arc.get("style", "") for arc in drawn.values()] == ["dashed", ""]
+    assert not drawn["cb"].get("taillabel")
+
+
+def test_strength_sets_width_and_colour_and_confidence_the_dashes(arcs):
+    strength = {("a", "b"): 0.2, ("c", "b"): -0.8, ("c", "d"): float("nan")}
+    confidence = {("a", "b"): 1, ("b", "c"): 1, ("c", "d"): 0.4}
+    drawn = arcs(chain(list("abcd")).draw(strength=strength, confidence=confidence))
+    labels = [re.findall(r"[-+\d.%]+", arc["label"]) for arc in drawn.values()]
+    assert labels == [["+0.20", "100%"], ["-0.80", "100%"], ["40%"]]
+    assert (drawn["ab"]["color"].upper(), drawn["bc"]["color"].upper()) == (BLUE, VERMILION)
+    assert float(drawn["bc"]["penwidth"]) > float(drawn["ab"]["penwidth"])
+    assert [arc.get("style", "") for arc in drawn.values()] == ["", "", "dashed"]
+
+
+def test_a_strength_next_to_a_category_has_no_sign(arcs):
+    arc = arcs(chain(list("ab")).draw(strength={("a", "b"): 0.5}, unsigned={"b"}))["ab"]
+    assert (arc["label"], arc["color"].upper()) == (" 0.50 ", INK)
+
+
+def test_latent_nodes_are_dashed_ovals():
+    svg = Graph.from_edges(["h --> a", "h --> b"], latent="h")._repr_svg_()
+    assert len(re.findall("<ellipse[^>]*stroke-dasharray", svg)) == svg.count("<ellipse") == 1
+    assert "hidden variable" in svg
 
 
 @pytest.mark.parametrize(
@@ -90,6 +139,9 @@ def test_stability(arcs):
         ({"stability": {}}, "a --> b must be a number"),
         ({"stability": {("a", "b"): 70}}, "not 70"),
         ({"stability": {}, "truth": chain(list("ab"))}, "either"),
+        ({"support": {("b", "a"): -1}}, "support of a --> b"),
+        ({"strength": {("b", "a"): "x"}}, "strength of a --> b"),
+        ({"confidence": [0.5]}, "confidence as a dict"),
         ({"around": "z"}, "no variable 'z'"),
     ],
 )

@@ -1,8 +1,9 @@
 """Graphviz's DOT language, and the look that all our pictures share."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from html import escape
+from typing import NamedTuple
 
 from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge
 from pagjit.graph.parts import Names
@@ -10,12 +11,23 @@ from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
 Style = Mapping[str, object]
 
+
+class Entry(NamedTuple):
+    """A caption in the legend: for a colour, for a kind of edge, or on its own."""
+
+    caption: str
+    colour: str = ""
+    symbol: str = ""
+
+
 # From the palette of Okabe and Ito, whose colours stay apart under colour blindness.
 BLUE, ORANGE, VERMILION = "#0072B2", "#E69F00", "#D55E00"
 INK = "#3B4651"
 
 _FONT = "Helvetica,Arial,sans-serif"
 _SHAPES = {int(TAIL): "none", int(CIRCLE): "odot", int(ARROW): "normal"}
+# Of all the arrows and rings, these are the ones that Arial has.
+_GLYPHS = {"-->": "──►", "o->": "○─►", "<->": "◄─►", "o-o": "○─○", "--o": "──○", "---": "───"}
 _PAGE: Style = {"bgcolor": "white", "pad": 0.15, "fontname": _FONT, "fontsize": 11}
 _NODE: Style = {
     "shape": "box",
@@ -28,8 +40,16 @@ _NODE: Style = {
     "width": 0.6,
     "margin": "0.12,0.05",
 }
+_LATENT: Style = {"shape": "ellipse", "style": "dashed,filled", "color": INK, "fillcolor": "white"}
 _HIGHLIGHTED: Style = {"fillcolor": "#FBEFB4", "color": INK, "penwidth": 2}
-_EDGE: Style = {"dir": "both", "color": INK, "arrowsize": 0.85, "fontname": _FONT, "fontsize": 10}
+_EDGE: Style = {
+    "dir": "both",
+    "color": INK,
+    "arrowsize": 0.85,
+    "fontname": _FONT,
+    "fontsize": 10,
+    "labelfontcolor": "#5B6875",
+}
 
 # Layers put causes above effects, but sprawl as edges multiply. Springs stay compact.
 _MOST_LAYERED = 45
@@ -52,9 +72,10 @@ def source(
     names: Names,
     edges: Sequence[tuple[Edge, Style]],
     highlighted: Collection[str],
-    legend: Iterable[tuple[str, str]],
+    legend: Sequence[Entry],
+    latent: Collection[str],
 ) -> str:
-    """The DOT text of a picture. Each entry of the legend is a colour and a caption."""
+    """The DOT text of a picture."""
     # Numbers for identifiers, because DOT cannot quote every name, such as one ending in \.
     number = {name: i for i, name in enumerate(names)}
     lines = [
@@ -64,8 +85,9 @@ def source(
         *_legend(legend),
     ]
     for name in names:
+        shape = _LATENT if name in latent else {}
         style = _HIGHLIGHTED if name in highlighted else {}
-        lines.append(f"{number[name]} {_attributes({'label': name, **style})}")
+        lines.append(f"{number[name]} {_attributes({'label': name, **shape, **style})}")
     degree = Counter(name for edge, _ in edges for name in (edge.left, edge.right))
     for edge, style in edges:
         at_left, at_right = MARKS_OF_SYMBOL[edge.symbol]
@@ -86,12 +108,31 @@ def _layout(nodes: int, edges: int) -> Style:
     return {**_SPRINGS, "splines": "true" if bent else "false", "packmode": packing}
 
 
-def _legend(entries: Iterable[tuple[str, str]]) -> list[str]:
-    cells = "".join(
-        f'<td bgcolor="{colour}" width="16"></td><td>{escape(caption)} </td>'
-        for colour, caption in entries
-    )
-    return [f'label=<<table border="0" cellspacing="6"><tr>{cells}</tr></table>>'] if cells else []
+def _legend(entries: Sequence[Entry]) -> list[str]:
+    """A caption under the picture: the key to the marks, then the colours, then the notes."""
+    marks = [
+        f'<td align="right"><b>A {_GLYPHS[entry.symbol]} B </b></td>{_words(entry.caption)}'
+        for entry in entries
+        if entry.symbol
+    ]
+    colours = [
+        f'<td bgcolor="{entry.colour}" width="16"></td>{_words(entry.caption)}'
+        for entry in entries
+        if entry.colour
+    ]
+    notes = [_words(entry.caption) for entry in entries if not entry.symbol and not entry.colour]
+    tables = [_table(marks, columns=2), _table(colours, columns=4), _table(notes, columns=1)]
+    cells = [f"<td>{table}</td>" for table in tables if table]
+    return [f"label=<{_table(cells, columns=1)}>"] if cells else []
+
+
+def _words(caption: str) -> str:
+    return f'<td align="left">{escape(caption)} </td>'
+
+
+def _table(cells: list[str], columns: int) -> str:
+    rows = [f"<tr>{''.join(cells[i : i + columns])}</tr>" for i in range(0, len(cells), columns)]
+    return f'<table border="0" cellspacing="3" cellpadding="1">{"".join(rows)}</table>' * bool(rows)
 
 
 def _attributes(style: Style) -> str:

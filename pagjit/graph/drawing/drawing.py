@@ -1,6 +1,6 @@
 """A picture that shows itself in a notebook and can be saved."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -29,10 +29,11 @@ class Drawing:
         names: Names,
         edges: Sequence[tuple[Edge, dot.Style]],
         highlighted: Collection[str] = (),
-        legend: Iterable[tuple[str, str]] = (),
+        legend: Sequence[dot.Entry] = (),
+        latent: Collection[str] = (),
     ) -> None:
         self._nodes, self._edges = len(names), len(edges)
-        self._source = dot.source(names, edges, highlighted, legend)
+        self._source = dot.source(names, edges, highlighted, legend, latent)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write .svg, .png or .pdf, which need the plot extra, or Graphviz's .dot."""
