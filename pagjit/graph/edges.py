@@ -55,14 +55,14 @@ def assemble(edges: Iterable[tuple[str, Edge]], names: Iterable[object] | None =
 
     Without `names`, the nodes are those of the edges, in order of appearance.
     """
-    placed = list(edges)
     if names is None:
-        names = dict.fromkeys(name for _, edge in placed for name in (edge.left, edge.right))
+        edges = list(edges)
+        names = dict.fromkeys(name for _, edge in edges for name in (edge.left, edge.right))
     nodes = checked_names(names)
     check_size(len(nodes))
     rows = {name: row for row, name in enumerate(nodes)}
     marks = np.zeros((len(nodes), len(nodes)), np.int8)
-    for place, edge in placed:
+    for place, edge in edges:
         try:
             _add_edge(marks, rows, edge)
         except InputError as error:

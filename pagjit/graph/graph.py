@@ -94,8 +94,19 @@ class Graph:
         return cls._trusted(*graph._replace(latent=checked_latent(latent, graph.names)))
 
     @classmethod
+    def from_pcalg(
+        cls,
+        matrix: ArrayLike,
+        names: Iterable[object] | None = None,
+        *,
+        coding: matrices.Coding = "pag",
+    ) -> Self:
+        """The graph of pcalg's `amat.pag`, or with `coding="cpdag"` of its `amat.cpdag`."""
+        return cls._trusted(*matrices.from_pcalg(matrix, names, coding))
+
+    @classmethod
     def from_causal_learn(cls, graph: Any, names: Iterable[object] | None = None) -> Self:
-        """The graph that causal-learn returned, or the one in its `.graph` matrix."""
+        """The graph in what a causal-learn search returned, or in its `.graph` matrix."""
         return cls._trusted(*matrices.from_causal_learn(graph, names))
 
     @classmethod

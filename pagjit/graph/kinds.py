@@ -19,6 +19,12 @@ def possible_kinds(edges: list[Edge]) -> list[Kind]:
     return [kind for kind, allowed in _SYMBOLS.items() if symbols.issubset(allowed)]
 
 
+def with_possible_kind(graph: Parts, hinted: Kind | None) -> Parts:
+    """The graph as of the kind that its source suggests, if that kind has its edges."""
+    possible = possible_kinds(name_edges(graph.marks, graph.names))
+    return graph._replace(kind=hinted if hinted in possible else None)
+
+
 def with_kind(graph: Parts, said: object) -> Parts:
     """The graph as of the kind that somebody said, provided that this kind has its edges."""
     if said is None:

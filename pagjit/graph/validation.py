@@ -86,7 +86,9 @@ def checked_marks(values: NDArray[Any], names: Names) -> Marks:
     if one_ended.any():
         raise InputError(
             f"{first_entry(values, one_ended, names)}, but its mirror entry is 0: an edge needs "
-            "a mark at each end. For an adjacency matrix, use Graph.from_dag."
+            "a mark at each end. For pcalg's amat.cpdag, where [b, a] = 1 means a --> b, pass "
+            "coding='cpdag' to Graph.from_pcalg or read_graph. For an adjacency matrix, where "
+            "[a, b] = 1 means a --> b, use Graph.from_dag."
         )
     return values.astype(np.int8, order="C")
 

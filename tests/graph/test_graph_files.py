@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 from pagjit.errors import DataWarning, InputError
+from pagjit.graph.convert import dag_to_mag
 from pagjit.graph.formats.document import dump_document, load_document
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
 from pagjit.graph.loading import graph_from_dict, graph_to_dict, read_graph
+from pagjit.limits import MAX_VARIABLES
 from tests.graph.samples import AWKWARD_NAMES, EVERY_EDGE, chain, random_graph
 
 ROOT = Path(__file__).parents[2]
@@ -28,7 +30,7 @@ def read(tmp_path):
     return read_text
 
 
-@pytest.mark.filterwarnings("ignore:These names are saved in quotes")
+@pytest.mark.filterwarnings("ignore:These names are saved in quotes", "ignore:dagitty refuses")
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("density", [0, 0.05, 0.5])
 def test_awkward_names_survive_a_round_trip(tmp_path, suffix, density):
@@ -114,6 +116,89 @@ def test_tables_made_by_hand_and_by_r(read):
         assert read(",a,b\na,0,2\nb,2,0\n") == Graph.from_edges(["a <-> b"])
 
 
+def test_tetrad_bootstrap_output(read):
+    text = (
+        "Graph Nodes:\nA;B;C;D\n\nGraph Edges:\n"
+        "1. A o-> B [A o-> B]:0.7000;[no edge]:0.3000;[edge]:0.7000\n"
+        "2. B ... D [no edge]:0.8000;[B o-> D]:0.2000;[edge]:0.2000\n"
+        "A ... C [no edge]:1.0;\n"
+        "C --> B dd nl [C --> B dd nl]:0.9000;[B --> C]:0.1000;[edge]:1.0000\n\n"
+        "Graph Node Attributes:\nScore: [A: -1.5;B: -2.5]\n"
+    )
+    assert read(text) == Graph.from_edges(["A o-> B", "C --> B"], list("ABCD"))
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+@pytest.mark.parametrize("suffix", [".txt", ".json", ".dagitty"])
+@pytest.mark.parametrize("kind", ["dag", "cpdag", "mag", "pag"])
+def test_files_keep_the_kind_and_the_latent_nodes(tmp_path, suffix, kind):
+    edges = ["H1 --> a", "H1 --> b", "x;y --> b", "node --> a"]
+    Graph.from_edges(edges, kind=kind, latent=["node", "x;y", "H1"]).save(tmp_path / f"g{suffix}")
+    back = read_graph(tmp_path / f"g{suffix}")
+    assert (back, back.kind, back.latent) == (Graph.from_edges(edges), kind, ("H1", "x;y", "node"))
+
+
+def test_a_mag_is_a_mag_to_dagitty(tmp_path):
+    dag = Graph.from_edges(["L --> X", "L --> Y", "X --> Y"])
+    dag_to_mag(dag, latent="L").save(tmp_path / "graph.dagitty")
+    assert (tmp_path / "graph.dagitty").read_text() == "mag {\nX\nY\nX -> Y\n}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("dag G { b -> a ; c }", "dag"),
+        ('PDAG "my graph" { b -> a ; c }', "cpdag"),
+        ('mag { graph [bb="0,0,1,1"] node [shape=box] b -> a ; c }', "mag"),
+        ("dag { b [label=latent] ; b -> a [u] ; c [e] }", "dag"),
+        ("b -> a ; c", "dag"),
+        ("c\na <- b\n", "dag"),
+        ("{b} -> a c", "dag"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_dagitty_headers_and_attributes(read, text, kind):
+    graph = read(text)
+    assert (graph, graph.kind) == (Graph.from_edges(["b --> a"], list("abc")), kind)
+
+
+def test_dagittys_dag_with_a_hidden_cause_is_of_no_kind(read):
+    assert read("dag { a -> b <-> c }").kind is None
+
+
+def test_dagitty_short_roles(read):
+    with pytest.warns(DataWarning, match=r"latent=\['U', 'L'\], selection=\['S'\]"):
+        graph = read('dag { U [u] L [pos="1,2",l] S [s] U -> X -> S <- L }')
+    assert graph.latent == ("U", "L")
+
+
+def group(prefix, size):
+    return "{" + " ".join(f"{prefix}{i}" for i in range(size)) + "}"
+
+
+def test_what_expands_too_far_is_refused(read):
+    with pytest.raises(InputError, match="4,000,000 edges; the most is 1,000,000"):
+        read(f"dag {{ {group('a', 2000)} -> {group('b', 2000)} }}")
+    many = group("a", 100_000)
+    for text in f"dag {many}", HEAD.replace("A;B", many[1:-1].replace(" ", ";")):
+        with pytest.raises(InputError, match=f"nodes.*{MAX_VARIABLES:,}|{MAX_VARIABLES:,} nodes"):
+            read(text)
+
+
+@pytest.mark.parametrize("gap", [" ", "\t", ",", ";"])
+def test_matrices_from_write_table(gap):
+    def read(text, **options):
+        return read_graph(io.StringIO(text.replace("_", gap)), **options)
+
+    pag = '"a"_"b c"\n"a"_0_2\n"b c"_1_0\n'
+    assert read(pag) == read('""_' + pag) == Graph.from_edges(["a o-> b c"])
+    assert read('"V1"_"V2"\n"1"_0_3\n"2"_2_0\n') == Graph.from_edges(["V2 --> V1"])
+    cpdag = "a_b_c\na_0_0_1\nb_1_0_0\nc_1_0_0\n"
+    assert read(cpdag, coding="cpdag") == Graph.from_edges(["a --> b", "a --- c"])
+    with pytest.raises(InputError, match="coding='cpdag'"):
+        read(cpdag)
+
+
 def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers():
     risky = ["=1+1", "-->", "+a", "@a", " =a", "007", "1/2", "1e5", "SEPT2", "TRUE"]
     plain = ["é", "o->", "marker2", "a=b"]
@@ -136,6 +221,15 @@ def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers():
         (HEAD + "1. A --> C\n", "Line 5: There is no node 'C'"),
         (HEAD + "1. A --> B\n\n2. A -> B\n", "Line 7: .* is not an edge"),
         (HEAD + "1. A --> B\n2. A <-> B\n", "Line 6: A <-> B contradicts A --> B"),
+        (HEAD + "A -> B [no edge]:1.0;\n", "Line 5: .* is not an edge"),
+        (HEAD + "A to B: 0.5\n", "Line 5: .* is not an edge"),
+        (HEAD + "A:1 => B\n", "Line 5: .* is not an edge"),
+        (HEAD + "Note: by hand\nA --> B\n", "Line 5: .* ends the list.* line 6"),
+        (HEAD + "A --- B\n\nGraph Attributes:\nKind: dag\n", "DAG, but has the edge A --- B"),
+        ("pag { a o-> b }", "'o->' is out of place"),
+        ("a <-o b", "'<-o' is out of place"),
+        ("a -> b ->", "cut short"),
+        ("we think that a -> b", "It is not"),
         (HEAD + HEAD, "more than one graph"),
         ('{"format": "pagjit",\n', "not valid JSON"),
         ("[1]", "not saved by pagjit"),

@@ -2,6 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 from causallearn.search.ConstraintBased.FCI import fci
+from causallearn.search.ConstraintBased.PC import pc
+from causallearn.search.ScoreBased.GES import ges
 from causallearn.utils.TXT2GeneralGraph import txt2generalgraph
 
 from pagjit.errors import InputError
@@ -16,6 +18,18 @@ def test_pcalg_matrix_by_hand():
     matrix = [[0, 2, 0, 0], [1, 0, 2, 0], [0, 3, 0, 1], [0, 0, 1, 0]]
     assert GRAPH.to_pcalg().to_numpy().tolist() == matrix
     assert Graph(matrix, list("abcd")) == Graph(GRAPH.to_pcalg()) == GRAPH
+
+
+def test_pcalgs_cpdag_coding_by_hand():
+    matrix = [[0, 0, 0, 1], [1, 0, 1, 0], [0, 0, 0, 0], [1, 0, 0, 0]]
+    graph = Graph.from_pcalg(matrix, list("abcd"), coding="cpdag")
+    assert (graph, graph.kind) == (Graph.from_edges(["a --> b", "c --> b", "a --- d"]), "cpdag")
+    with pytest.raises(InputError, match="coding='cpdag'"):
+        Graph(matrix)
+    with pytest.raises(InputError, match="only 0 and 1"):
+        Graph.from_pcalg(GRAPH.marks, coding="cpdag")
+    with pytest.raises(InputError, match="not 'dag'"):
+        Graph.from_pcalg(matrix, coding="dag")
 
 
 def test_causal_learn_matrix_by_hand():
@@ -41,11 +55,21 @@ def test_we_read_the_output_of_causal_learns_fci(tmp_path):
     d += c + hidden
     e += f + hidden
     data = np.column_stack([a, b, c, d, e, f])
-    theirs, _ = fci(data, alpha=0.001, show_progress=False, node_names=list("abcdef"))
+    theirs, edges = fci(data, alpha=0.001, show_progress=False, node_names=list("abcdef"))
     (tmp_path / "fci.txt").write_text(str(theirs))
     expected = Graph.from_edges(["a o-> c", "b o-> c", "c --> d", "d <-> e", "f o-> e"])
     assert Graph.from_causal_learn(theirs) == expected
     assert read_graph(tmp_path / "fci.txt") == expected
+    whole = Graph.from_causal_learn((theirs, edges))
+    assert (whole, whole.kind) == (expected, "pag")
+
+
+def test_we_take_what_causal_learns_pc_and_ges_return():
+    data = np.random.default_rng(0).normal(size=(1000, 3))
+    data[:, 0] += data[:, 1] + data[:, 2]
+    for returned in pc(data, alpha=0.001, show_progress=False), ges(data):
+        graph = Graph.from_causal_learn(returned)
+        assert (graph, graph.kind) == (Graph.from_edges(["X2 --> X1", "X3 --> X1"]), "cpdag")
 
 
 def test_networkx_carries_the_marks():

@@ -5,26 +5,40 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from pagjit.errors import InputError
+from pagjit.errors import InputError, listing, warn
 from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, assemble, name_edges
 from pagjit.graph.formats.roles import warn_of_roles
-from pagjit.graph.parts import Parts
+from pagjit.graph.kinds import possible_kinds, with_possible_kind
+from pagjit.graph.parts import Kind, Names, Parts
+from pagjit.limits import MAX_VARIABLES
+
+MAX_PAIRS = 1_000_000
+_DEEPEST = 50
 
 _ARROWS = {"-->": "->", "<--": "<-", "---": "--"}
 _ARROW_OF_SYMBOL = {s: _ARROWS.get(s, s.replace("o", "@")) for s in MARKS_OF_SYMBOL}
 _SYMBOL_OF_ARROW = {arrow: symbol for symbol, arrow in _ARROW_OF_SYMBOL.items()}
-_ROLES = {"latent": "latent", "unobserved": "latent", "selected": "selection"}
+_KIND_OF_TYPE: dict[str, Kind] = {"dag": "dag", "pdag": "cpdag", "mag": "mag", "pag": "pag"}
+_TYPE_OF_KIND = {kind: word for word, kind in _KIND_OF_TYPE.items()}
+_LATENT, _SELECTED = {"latent", "l", "unobserved", "u"}, {"selected", "s"}
+_KEYWORDS = ("graph", "node")
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
-_BODY = re.compile(r"\s*(?:dag|pdag|mag|pag)\s*\{", re.IGNORECASE)
+_NAME = rf"(?:{_QUOTED}|[\w.]+)"
+_ARROW = "|".join(sorted(_SYMBOL_OF_ARROW, key=len, reverse=True))
+_ATTRIBUTES = rf'\[(?:{_QUOTED}|[^]"])*\]'
+_HEADER = re.compile(rf"\s*(?:strict\s+)?(dag|pdag|mag|pag)(?:\s+{_NAME})?\s*\{{", re.IGNORECASE)
+_ATTRIBUTE = re.compile(rf"(\w+)(?:\s*=\s*(?:{_QUOTED}|[^\s,;\]]+))?|{_QUOTED}")
 _TOKEN = re.compile(
-    rf"""(?P<skip>[\s;,]+ | \w+\s*=\s*(?:{_QUOTED}|[\w.]+))
-    | (?P<name>{_QUOTED} | [\w.]+)
-    | (?P<arrow>{"|".join(sorted(_SYMBOL_OF_ARROW, key=len, reverse=True))})
-    | (?P<attributes>\[(?:{_QUOTED}|[^]"])*\])
+    rf"""(?P<skip>[\s;,]+ | \w+\s*=\s*{_NAME} | (?:{"|".join(_KEYWORDS)})\s*{_ATTRIBUTES})
+    | (?P<tetrad>(?<=[\w"][ ])o-[>o](?=[ ]) | [<-]-o(?=[ ]+[\w"]))
+    | (?P<name>{_NAME}) | (?P<arrow>{_ARROW}) | (?P<attributes>{_ATTRIBUTES})
     | (?P<open>\{{) | (?P<close>\}}) | (?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
+# Without a header the text has to get to an edge or a role at once, or any prose would do.
+_STATEMENT = rf"(?:{_NAME}|\{{[^{{}}]*\}})[ \t]*"
+_HEADLESS = re.compile(rf"\s*(?:{_STATEMENT}[;\n]\s*)*{_STATEMENT}(?:{_ARROW}|{_ATTRIBUTES})")
 
 
 class _Token(NamedTuple):
@@ -40,70 +54,98 @@ class _Token(NamedTuple):
 
 
 def write(graph: Parts) -> str:
-    """The graph under the narrowest of dagitty's types that has its edges."""
-    marks, names = graph.marks, graph.names
-    spelled = tuple(map(_spell, names))
-    edges = name_edges(marks, spelled)
+    """The graph under its own kind, or else under the narrowest that has its edges."""
+    if reserved := [name for name in graph.names if name in _KEYWORDS]:
+        warn(f"dagitty refuses a node named {listing(reserved)}. For dagitty, rename it.")
+    spelled, latent = tuple(map(_spell, graph.names)), set(map(_spell, graph.latent))
+    edges = name_edges(graph.marks, spelled)
+    header = _TYPE_OF_KIND[graph.kind or possible_kinds(edges)[0]]
+    nodes = [f"{word} [latent]" if word in latent else word for word in spelled]
     lines = [f"{left} {_ARROW_OF_SYMBOL[symbol]} {right}" for left, symbol, right in edges]
-    return "\n".join(
-        [f"{_graph_type({edge.symbol for edge in edges})} {{", *spelled, *lines, "}\n"]
-    )
+    return "\n".join([f"{header} {{", *nodes, *lines, "}\n"])
 
 
 def recognises(text: str) -> bool:
     """Whether the text opens with one of dagitty's graph types."""
-    return bool(_BODY.match(text))
+    return bool(_HEADER.match(text))
+
+
+def recognises_headless(text: str) -> bool:
+    """Whether the text opens with dagitty's statements. Some tables do too, so try those first."""
+    return bool(_HEADLESS.match(text))
 
 
 def read(text: str) -> Parts:
     """The nodes and edges, also from chains and groups: `a -> {b c} -> d`."""
-    reader, tokens = _Reader(), _tokens(text, start=text.index("{") + 1)
-    names = reader.read_group(tokens, depth=0)
-    if extra := next(tokens, None):
+    header = _HEADER.match(text)
+    reader = _Reader(_tokens(text, header.end() if header else 0))
+    names = reader.read_group(depth=0, braced=bool(header))
+    if extra := next(reader.tokens, None):
         raise extra.unexpected()
-    warn_of_roles(**reader.roles)
-    return assemble(reader.edges, names)
+    latent = tuple(name for name in names if name in reader.latent)
+    graph = assemble(reader.edges(), names)._replace(latent=latent)
+    warn_of_roles(list(latent), [name for name in names if name in reader.selected])
+    # dagitty also lets a dag have <->, for a hidden cause. None of our kinds means that.
+    return with_possible_kind(graph, _KIND_OF_TYPE[header[1].lower()] if header else "dag")
 
 
 class _Reader:
-    """Collects edges and roles while it descends through braces."""
+    """Collects joins and roles while it descends through braces."""
 
-    def __init__(self) -> None:
-        self.edges: list[tuple[str, Edge]] = []
-        self.roles: dict[str, list[str]] = {"latent": [], "selection": []}
+    def __init__(self, tokens: Iterator[_Token]) -> None:
+        self.tokens = tokens
+        self.latent: set[str] = set()
+        self.selected: set[str] = set()
+        self._joins: list[tuple[Names, _Token, Names]] = []
+        self._pairs = 0
 
-    def read_group(self, tokens: Iterator[_Token], depth: int) -> list[str]:
-        """Read to the closing brace, and return the nodes that were named."""
-        named: list[str] = []
-        previous: list[str] = []
-        arrow = None
-        for token in tokens:
-            if token.kind == "name" or (token.kind == "open" and depth < 50):
+    def read_group(self, depth: int, braced: bool = True) -> Names:
+        """Read to the closing brace, or else to the end, and return the nodes that were named."""
+        named: dict[str, None] = {}
+        previous: Names = ()
+        arrow, after_edge = None, False
+        for token in self.tokens:
+            if token.kind == "name" or (token.kind == "open" and depth < _DEEPEST):
                 is_name = token.kind == "name"
-                current = [_unquote(token.text)] if is_name else self.read_group(tokens, depth + 1)
+                current = (_unquote(token.text),) if is_name else self.read_group(depth + 1)
                 if arrow:
                     self._join(previous, arrow, current)
-                named += current
-                previous, arrow = current, None
+                named |= dict.fromkeys(current)
+                if len(named) > MAX_VARIABLES:
+                    raise InputError(f"The graph has over {MAX_VARIABLES:,} nodes, the most.")
+                previous, arrow, after_edge = current, None, bool(arrow)
             elif token.kind == "arrow" and previous and not arrow:
                 arrow = token
             elif token.kind == "attributes" and not arrow:
-                self._note_roles(previous, token.text)
-            elif token.kind == "close" and not arrow:
-                return list(dict.fromkeys(named))
+                self._note_roles(() if after_edge else previous, token.text)
+            elif token.kind == "close" and braced and not arrow:
+                return tuple(named)
             else:
                 raise token.unexpected()
-        raise InputError("The dagitty text ends before its closing }. Is the file cut short?")
+        if braced or arrow:
+            missing = "its closing }" if braced else "the last edge does"
+            raise InputError(f"The dagitty text ends before {missing}. Is the file cut short?")
+        return tuple(named)
 
-    def _join(self, lefts: list[str], arrow: _Token, rights: list[str]) -> None:
-        for left, right in product(lefts, rights):
-            edge = Edge(left, _SYMBOL_OF_ARROW[arrow.text], right)
-            self.edges.append((f"Line {arrow.line}", edge))
+    def edges(self) -> Iterator[tuple[str, Edge]]:
+        """Each edge with its place. Groups expand only now that their size is known."""
+        for lefts, arrow, rights in self._joins:
+            place, symbol = f"Line {arrow.line}", _SYMBOL_OF_ARROW[arrow.text]
+            yield from ((place, Edge(a, symbol, b)) for a, b in product(lefts, rights))
 
-    def _note_roles(self, names: list[str], attributes: str) -> None:
-        for word in re.findall(r"\w+", re.sub(_QUOTED, "", attributes)):
-            if word in _ROLES:
-                self.roles[_ROLES[word]] += names
+    def _join(self, lefts: Names, arrow: _Token, rights: Names) -> None:
+        self._pairs += len(lefts) * len(rights)
+        if self._pairs > MAX_PAIRS:
+            raise InputError(
+                f"Line {arrow.line}: the groups so far stand for {self._pairs:,} edges; "
+                f"the most is {MAX_PAIRS:,}."
+            )
+        self._joins.append((lefts, arrow, rights))
+
+    def _note_roles(self, names: Names, attributes: str) -> None:
+        keys = {key.lower() for key in _ATTRIBUTE.findall(attributes)}
+        self.latent.update(names if keys & _LATENT else ())
+        self.selected.update(names if keys & _SELECTED else ())
 
 
 def _tokens(text: str, start: int) -> Iterator[_Token]:
@@ -114,16 +156,8 @@ def _tokens(text: str, start: int) -> Iterator[_Token]:
         line += match[0].count("\n")
 
 
-def _graph_type(symbols: set[str]) -> str:
-    if symbols <= {"-->"}:
-        return "dag"
-    if symbols <= {"-->", "---"}:
-        return "pdag"
-    return "mag" if symbols <= {"-->", "---", "<->"} else "pag"
-
-
 def _spell(name: str) -> str:
-    if re.fullmatch(r"[0-9a-zA-Z_.]+", name):
+    if re.fullmatch(r"[0-9a-zA-Z_.]+", name) and name not in _KEYWORDS:
         return name
     return '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
 

@@ -5,6 +5,7 @@ only for a change that an older reader would misread.
 """
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from pagjit.graph.validation import checked_latent
 
 FORMAT = "pagjit"
 VERSION = 1
+_OPENING = re.compile(r"\s*(?:\[|\{(?![^{}:]*\}\s*[-<@]))")  # but not dagitty's {a b} -> c
 _EDGE_KEYS = ("left", "edge", "right")
 
 
@@ -76,7 +78,7 @@ def write(graph: Parts) -> str:
 
 def recognises(text: str) -> bool:
     """Whether the text starts as JSON does."""
-    return text.lstrip().startswith(("{", "["))
+    return bool(_OPENING.match(text))
 
 
 def read(text: str) -> Parts:

@@ -1,17 +1,20 @@
-"""The matrices of other libraries. pcalg's `amat.pag` is our own, so needs no conversion."""
+"""The matrices of other libraries. pcalg's `amat.pag` is our own."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError
-from pagjit.graph.parts import Parts
+from pagjit.graph.kinds import with_possible_kind
+from pagjit.graph.parts import Kind, Parts
 from pagjit.graph.validation import check_no_loops, checked_marks, first_entry, named_square
 from pagjit.kernels.graphs.ancestry import find_cycle
 from pagjit.kernels.graphs.marks import ARROW, TAIL
+
+Coding = Literal["pag", "cpdag"]
 
 # causal-learn's codes for none, circle, arrow and tail. Its [i, j] is the mark at i, not at j.
 _CAUSAL_LEARN_CODES = np.array([0, 2, 1, -1], np.int64)
@@ -29,8 +32,31 @@ def from_adjacency(adjacency: ArrayLike, names: Iterable[object] | None) -> Part
     cycle = np.argwhere(both_ways)[0] if both_ways.any() else find_cycle(marks)
     if len(cycle):
         path = " --> ".join(nodes[i] for i in (*cycle, cycle[0]))
-        raise InputError(f"A DAG has no cycle, but here {path}. Remove one of these edges.")
+        hint = " If this is pcalg's amat.cpdag, use Graph.from_pcalg." * (len(cycle) == 2)
+        raise InputError(f"A DAG has no cycle, but here {path}. Remove one of these edges.{hint}")
     return Parts(marks, nodes, "dag")
+
+
+def from_pcalg(matrix: ArrayLike, names: Iterable[object] | None, coding: Coding) -> Parts:
+    """The graph of an `amat.pag`, or of an `amat.cpdag`, whose [b, a] is 1 for a --> b."""
+    check_coding(coding)
+    values, nodes = named_square(matrix, names)
+    if coding == "pag":
+        return Parts(checked_marks(values, nodes), nodes)
+    if (other := (values != 0) & (values != 1)).any():
+        raise InputError(
+            f"{first_entry(values, other, nodes)}, but an amat.cpdag holds only 0 and 1. "
+            "For an amat.pag, pass coding='pag'."
+        )
+    tail = values == 1  # at j, on the edge between i and j
+    check_no_loops(tail, nodes)
+    return Parts(TAIL * tail + ARROW * (tail.T & ~tail), nodes, "cpdag")
+
+
+def check_coding(coding: object) -> None:
+    """Refuse what is not one of pcalg's two codings."""
+    if coding not in ("pag", "cpdag"):
+        raise InputError(f"coding must be 'pag' or 'cpdag', not {coding!r}.")
 
 
 def to_causal_learn(marks: Marks) -> Ints:
@@ -39,9 +65,8 @@ def to_causal_learn(marks: Marks) -> Ints:
 
 
 def from_causal_learn(graph: Any, names: Iterable[object] | None) -> Parts:
-    """The marks of a `GeneralGraph`, of the `CausalGraph` around one, or of its matrix."""
-    if not hasattr(graph, "columns"):  # a data frame may have a column named G
-        graph = getattr(graph, "G", graph)
+    """The marks of what a search returned, of the `GeneralGraph` in that, or of its matrix."""
+    graph, kind = _unwrap(graph)
     if hasattr(graph, "get_node_names"):
         graph, names = graph.graph, graph.get_node_names() if names is None else names
     values, nodes = named_square(graph, names)
@@ -53,4 +78,15 @@ def from_causal_learn(graph: Any, names: Iterable[object] | None) -> Parts:
     marks = np.zeros(values.shape, np.int8)
     for mark, code in enumerate(_CAUSAL_LEARN_CODES):
         marks[code == values.T] = mark
-    return Parts(checked_marks(marks, nodes), nodes)
+    return with_possible_kind(Parts(checked_marks(marks, nodes), nodes), kind)
+
+
+def _unwrap(returned: Any) -> tuple[Any, Kind | None]:
+    """The graph in a search's return value, whose shape tells which search it was."""
+    if isinstance(returned, tuple | list) and returned and hasattr(returned[0], "get_node_names"):
+        return returned[0], "pag"  # fci
+    if isinstance(returned, Mapping) and "G" in returned:
+        return returned["G"], "cpdag"  # ges
+    if hasattr(getattr(returned, "G", None), "get_node_names"):
+        return returned.G, "cpdag"  # pc
+    return returned, None

@@ -1,22 +1,24 @@
-"""Graphs as CSV: our list of edges, and pcalg's matrix as R's `write.csv` saves it."""
+"""Graphs as tables: our list of edges, and pcalg's matrix from R's `write.csv` or `write.table`."""
 
 import csv
 import io
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from pagjit.errors import InputError, listing, warn
 from pagjit.graph.edges import Edge, assemble
+from pagjit.graph.formats.matrices import Coding, from_pcalg
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv, unguard
 from pagjit.graph.meaning import edge_table
-from pagjit.graph.parts import Names, Parts
-from pagjit.graph.validation import check_size, checked_marks, checked_names
+from pagjit.graph.parts import Parts
+from pagjit.graph.validation import check_size, checked_names
 from pagjit.kernels.graphs.marks import NONE, TAIL
 
 _COLUMNS = ("left", "edge", "right")
-_DELIMITERS = ",;\t|"
+_DELIMITERS = ",;\t| "
+_MARKS = {"0", "1", "2", "3"}
 _MOST_TITLE_ROWS = 10
 
 # The number of a line, and its cells.
@@ -32,17 +34,26 @@ def write(graph: Parts) -> str:
     return spreadsheet_csv(table)
 
 
-def read(text: str) -> Parts | None:
+def read(text: str, coding: Coding | None) -> Parts | None:
     """The graph in a table, or None if the text is neither kind of table."""
     for delimiter in _DELIMITERS:
         rows = _rows(text, delimiter)
-        for _, cells in islice(rows, _MOST_TITLE_ROWS):
-            header = [cell.strip().casefold() for cell in cells]
+        opening = list(islice(rows, _MOST_TITLE_ROWS))
+        for start, (_, cells) in enumerate(opening, 1):
+            header, body = [cell.strip().casefold() for cell in cells], chain(opening[start:], rows)
             if set(_COLUMNS) <= set(header):
-                return _read_edges(rows, [header.index(column) for column in _COLUMNS])
+                return _read_edges(body, [header.index(column) for column in _COLUMNS])
             if not header[0]:  # the empty corner of a matrix
-                return _read_matrix(rows, checked_names(_trimmed(cells[1:])))
+                return _read_matrix(body, _trimmed(cells[1:]), coding)
+            if start < len(opening) and _has_label(opening[start][1], len(_trimmed(cells))):
+                return _read_matrix(body, _trimmed(cells), coding)
     return None
+
+
+def _has_label(cells: list[str], columns: int) -> bool:
+    """Whether a row is a name and then marks. R's `write.table` puts no heading over the names."""
+    marks = _trimmed(cells)[1:]
+    return len(marks) == columns and set(marks) <= _MARKS
 
 
 def _rows(text: str, delimiter: str) -> Iterator[_Row]:
@@ -71,24 +82,29 @@ def _read_edges(rows: Iterator[_Row], columns: list[int]) -> Parts:
     return assemble(edges, dict.fromkeys(names))
 
 
-def _read_matrix(rows: Iterator[_Row], names: Names) -> Parts:
-    check_size(len(names))
-    body = [(line, _trimmed(cells)) for line, cells in rows]
+def _read_matrix(rows: Iterator[_Row], header: list[str], coding: Coding | None) -> Parts:
+    check_size(len(header))
+    names, body = checked_names(header), [(line, _trimmed(cells)) for line, cells in rows]
     labels = checked_names(cells[0] for _, cells in body)
+    if set(labels) != set(names) and labels == tuple(str(n + 1) for n in range(len(names))):
+        labels = names  # R numbers the rows that have no names
     if unshared := sorted(set(labels) ^ set(names)):
         raise InputError(
             "A matrix needs the same names on its rows and columns, but only one of them has "
             f"{listing(unshared)}."
         )
     by_label = dict(zip(labels, body, strict=True))
-    marks = checked_marks(np.array([_numbers(by_label[name], len(names)) for name in names]), names)
-    # Only tails and one-sided marks tell pcalg's coding from causal-learn's.
-    if not (marks == TAIL).any() and ((marks == marks.T) & (marks != NONE)).any():
+    values = np.array([_numbers(by_label[name], len(names)) for name in names])
+    graph = from_pcalg(values, names, coding or "pag")
+    # Only tails and one-sided marks tell amat.pag from the other codings.
+    symmetric = (values == values.T) & (values != NONE)
+    if coding is None and symmetric.any() and not (values == TAIL).any():
         warn(
             "The matrix is read as pcalg's amat.pag, where 1 is a circle and 2 an arrowhead. "
-            "If it came from causal-learn, use Graph.from_causal_learn."
+            "If it is an amat.cpdag, pass coding='cpdag'. If it came from causal-learn, use "
+            "Graph.from_causal_learn."
         )
-    return Parts(marks, names)
+    return graph
 
 
 def _numbers(row: _Row, expected: int) -> list[float]:

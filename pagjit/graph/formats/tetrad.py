@@ -13,6 +13,7 @@ The quotes are our extension, for names that Tetrad cannot read. They follow JSO
 import json
 import re
 from collections.abc import Container, Iterable, Iterator
+from itertools import islice
 
 from pagjit.errors import InputError, listing, warn
 from pagjit.graph.edges import Edge, assemble, name_edges
@@ -24,12 +25,14 @@ from pagjit.graph.validation import checked_names
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _PLAIN = re.compile(r'[^\s;,"][^\s;,]*')
 _NODE = re.compile(rf"\s*({_QUOTED}|\({_QUOTED}\)|[^;,]+)")
-_EDGE = re.compile(rf"(?:\d+\.\s+)?({_QUOTED}|.*?\S)\s+([-o<]-[-o>])\s+({_QUOTED}|.+)")
+_MOST_WORDS_IN_NAME = 100
+_NO_EDGE = "..."  # a pair that a bootstrap lists, but leaves apart
+_EDGE = re.compile(rf"(?:\d+\.\s+)?({_QUOTED}|.*?\S)\s+([-o<]-[-o>]|\.\.\.)\s+({_QUOTED}|.+)")
 _UNMEASURED = re.compile(r"\(.+\)|\[.+\]")
 _NODES_HEADING = re.compile(r"^[ \t]*Graph[^\S\n]+Nodes[ \t]*:", re.IGNORECASE | re.MULTILINE)
 _EDGES_HEADING = re.compile(r"^[ \t]*Graph[^\S\n]+Edges[ \t]*:", re.IGNORECASE | re.MULTILINE)
-_KIND = re.compile(r"^Kind: *(pag|mag|cpdag|dag) *$", re.IGNORECASE | re.MULTILINE)
-_OTHER_HEADING = re.compile(r"[A-Za-z][^:]*:")
+_KIND = re.compile(r"^[ \t]*Kind:[ \t]*(pag|mag|cpdag|dag)[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_OTHER_HEADING = re.compile(r"([A-Za-z](?:[^:<>\[\]-]|-(?=\w))*):(?:\s|$)")
 
 
 def write(graph: Parts) -> str:
@@ -83,7 +86,7 @@ def read_edge_list(lines: Iterable[str], names: Iterable[object] | None) -> Part
     for number, line in enumerate(lines.splitlines() if isinstance(lines, str) else lines, 1):
         if text := str(line).strip():
             match = _EDGE.fullmatch(text)
-            if not match or _EDGE.fullmatch(match[3]):
+            if not match or _EDGE.fullmatch(match[3]) or match[2] == _NO_EDGE:
                 raise _not_an_edge(f"Edge {number}", text)
             edges.append((f"Edge {number}", Edge(_unquote(match[1]), match[2], _unquote(match[3]))))
     return assemble(edges, names)
@@ -119,21 +122,47 @@ def _read_nodes(section: str) -> tuple[Names, Names]:
 
 
 def _read_edges(section: str, first_line: int, known: Container[str]) -> Iterator[tuple[str, Edge]]:
-    for number, line in enumerate(map(str.strip, section.split("\n")), first_line):
-        if not line or line.startswith(("#", "//")):
-            continue
-        if match := _EDGE.match(line):
-            right = _unquote(match[3]) if match[3][0] == '"' else _leading_name(match[3], known)
-            yield f"Line {number}", Edge(_unquote(match[1]), match[2], right)
-        elif _OTHER_HEADING.match(line):
-            return
+    numbered = enumerate(map(str.strip, section.split("\n")), first_line)
+    lines = ((n, line) for n, line in numbered if line and not line.startswith(("#", "//")))
+    for number, line in lines:
+        if edge := _edge_in(line, known):
+            if edge.symbol != _NO_EDGE:
+                yield f"Line {number}", edge
+        elif _is_heading(line, known):
+            _check_no_edge_follows(f"Line {number}: {line[:80]!r}", lines, known)
         else:
             raise _not_an_edge(f"Line {number}", line)
 
 
+def _edge_in(line: str, known: Container[str]) -> Edge | None:
+    if not (match := _EDGE.match(line)):
+        return None
+    right = _unquote(match[3]) if match[3][0] == '"' else _leading_name(match[3], known)
+    return Edge(_unquote(match[1]), match[2], right)
+
+
+def _is_heading(line: str, known: Container[str]) -> bool:
+    """Whether the line opens another section. One that names two nodes is a damaged edge."""
+    heading = _OTHER_HEADING.match(line)
+    return heading is not None and sum(word in known for word in heading[1].split()) < 2
+
+
+def _check_no_edge_follows(
+    heading: str, lines: Iterator[tuple[int, str]], known: Container[str]
+) -> None:
+    for number, line in lines:
+        edge = _edge_in(line, known)
+        if edge and edge.symbol != _NO_EDGE and edge.left in known:
+            raise InputError(
+                f"{heading} ends the list of edges, yet line {number} has another, {edge}. "
+                "Remove one of these lines."
+            )
+
+
 def _leading_name(rest: str, known: Container[str]) -> str:
     """Part the name from the properties after it. causal-learn leaves spaces in names bare."""
-    prefixes = [rest[: word.end()] for word in re.finditer(r"\S+", rest)]
+    words = islice(re.finditer(r"\S+", rest), _MOST_WORDS_IN_NAME)
+    prefixes = [rest[: word.end()] for word in words]
     return next((prefix for prefix in reversed(prefixes) if prefix in known), prefixes[0])
 
 
