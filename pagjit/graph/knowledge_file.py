@@ -7,9 +7,11 @@ from typing import NamedTuple
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.files import Source, name_of, read_text
 from pagjit.graph.knowledge import Knowledge, Pair
+from pagjit.graph.knowledge_names import check_expansion
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _TIER_NUMBER = re.compile(r"(\d{1,9})([*-]{0,2})[.:]?")
+_COVARIANCE = re.compile(r"/covariance|\d+(\.0*)?", re.IGNORECASE)
 _STRAIGHT_QUOTES = str.maketrans("\u201c\u201d\u201e", '"""')
 _WORD = re.compile(r'"(?P<quoted>[^"]*)"|(?P<comment>//.*|#(?:\s.*|$))|(?P<bare>[^\s,;"]+)|"')
 
@@ -20,7 +22,10 @@ class _Line(NamedTuple):
 
 
 def read_knowledge(source: Source, *, encoding: str | None = None) -> Knowledge:
-    """Read a Tetrad knowledge file from a path, an open file or "-" (standard input)."""
+    """Read a Tetrad knowledge file from a path, an open file or "-" (standard input).
+
+    Of a covariance file, this reads the /knowledge section that follows the matrix.
+    """
     name = name_of(source)
     sections = _sections(read_text(source, encoding), name)
     tiers, flags = _tiers(sections["addtemporal"])
@@ -35,12 +40,23 @@ def read_knowledge(source: Source, *, encoding: str | None = None) -> Knowledge:
         raise InputError(f"{name}: {error}") from None
 
 
+def _start(lines: list[str]) -> int:
+    """The first line to read: in a covariance file, the one that says /knowledge."""
+    plain = [line.strip(' \t,;"').lower() for line in lines]
+    first = next((line for line in plain if line and not line.startswith(("//", "#"))), "")
+    return (
+        plain.index("/knowledge") if _COVARIANCE.fullmatch(first) and "/knowledge" in plain else 0
+    )
+
+
 def _sections(text: str, name: str) -> dict[str, list[_Line]]:
     sections: dict[str, list[_Line]] = {section: [] for section in _SECTIONS}
     current, tagged = None, False
-    for number, content in enumerate(text.translate(_STRAIGHT_QUOTES).split("\n"), 1):
+    lines = text.split("\n")
+    start = _start(lines)
+    for number, content in enumerate(lines[start:], start + 1):
         place = f"{name}, line {number}"
-        if not (words := _words(content, place)):
+        if not (words := _words(content.translate(_STRAIGHT_QUOTES), place)):
             continue
         heading = words[0].lower().removesuffix(":") if len(words) == 1 else None
         if heading == "/knowledge":
@@ -81,7 +97,10 @@ def _tiers(lines: list[_Line]) -> tuple[list[list[str]], list[str]]:
         number = int(match[1])
         members.setdefault(number, []).extend(line.words[1:])
         flags[number] = flags.get(number, "") + match[2]
-    return [members[k] for k in sorted(members)], [flags[k] for k in sorted(members)]
+    # The next tier is the one with the next number, even if it is empty and not listed.
+    last = max(members, default=0)
+    numbers = sorted({*members, *(k + 1 for k in members if "-" in flags[k] and k < last)})
+    return [members.get(k, []) for k in numbers], [flags.get(k, "") for k in numbers]
 
 
 def _pairs(lines: list[_Line]) -> list[Pair]:
@@ -94,7 +113,10 @@ def _pairs(lines: list[_Line]) -> list[Pair]:
 def _groups(lines: list[_Line]) -> list[Pair]:
     if len(lines) % 2:
         raise _unexpected(lines[-1], "a group is a line of causes and then a line of effects")
-    groups = zip(lines[::2], lines[1::2], strict=True)
+    groups, count = list(zip(lines[::2], lines[1::2], strict=True)), 0
+    for causes, effects in groups:
+        count += len(causes.words) * len(effects.words)
+        check_expansion(count, f"{effects.place}: the groups up to here")
     pairs = (pair for causes, effects in groups for pair in product(causes.words, effects.words))
     return [(cause, effect) for cause, effect in pairs if cause != effect or "*" in cause]
 

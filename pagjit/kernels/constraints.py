@@ -12,10 +12,12 @@ class Constraints(NamedTuple):
     Unless `known`, the matrices are all false. They take no memory so long as nobody reads them.
     """
 
-    forbidden: Flags
+    forbidden: Flags  # no direct cause, for whatever reason
+    no_cause: Flags  # not even by way of others; a part of `forbidden`
     required: Flags
     earlier: Flags  # the cause must come first in any order
     tier: Ints  # -1 for a variable in no tier
+    exogenous: Flags  # by variable: nothing causes or confounds it
     most_parents: int
     known: bool  # whether there is any knowledge at all
 

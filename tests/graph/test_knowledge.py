@@ -89,3 +89,60 @@ def test_knowledge_is_a_value():
     assert knowledge_from_dict(saved | {"no_edges_within": []}) != knowledge
     with pytest.raises(AttributeError):
         knowledge.tiers = ()
+
+
+def test_two_strengths_of_ban():
+    tiers, names = [["a", "b"], ["c"], ["d"]], list("abcde")
+    limits = {"no_edges_within": [0], "only_causes_next": [0], "exogenous": ["a"]}
+    laid = constraints(Knowledge(tiers, [("e", "c")], **limits), names)
+    assert pairs(laid.no_cause, names) == {"a>b", "b>a", "c>a", "c>b", "d>a", "d>b", "d>c", "e>a"}
+    assert pairs(laid.forbidden & ~laid.no_cause, names) == {"a>d", "b>d", "e>c"}
+
+
+def test_exogenous():
+    knowledge = Knowledge(exogenous="arm*").with_exogenous(["site"])
+    assert knowledge == Knowledge(exogenous=["site", "arm*"]) != Knowledge()
+    assert knowledge_from_dict(knowledge_to_dict(knowledge)) == knowledge
+    assert knowledge.without("site").exogenous == ("arm*",)
+    flags = constraints(knowledge, ["arm1", "y", "site", "arm2"]).exogenous
+    assert flags.tolist() == [True, False, True, True]
+    with pytest.raises(InputError, match="'y' --> 'arm', but its effect is exogenous"):
+        Knowledge(required=[("y", "arm")], exogenous=["arm"])
+
+
+def test_a_pickle_from_before_exogenous_opens():
+    knowledge = Knowledge([["a"], ["b"]])
+    del vars(knowledge)["_exogenous"]
+    copy = pickle.loads(pickle.dumps(knowledge))
+    assert copy == Knowledge([["a"], ["b"]])
+    assert forbidden(copy, ["a", "b"]) == {"b>a"}
+
+
+def test_the_repr_shows_attributes_and_reads_back():
+    limits = {"no_edges_within": [0], "only_causes_next": [0], "exogenous": ["a"]}
+    knowledge = Knowledge([["a"], ["b"]], [("c", "b")], [("a", "b")], **limits)
+    assert eval(repr(knowledge)) == knowledge
+    assert {name: list(getattr(knowledge, name)) for name in limits} == limits
+
+
+def test_one_message_has_all_absent_names():
+    absent = [f"gone{i}" for i in range(30)]
+    with pytest.raises(InputError, match="30 variables") as caught:
+        constraints(Knowledge([["a", "z*"], absent]), ["a", "b"])
+    assert all(repr(name) in str(caught.value) for name in absent)
+
+
+def test_limits():
+    with pytest.raises(InputError, match="100,000 variables; the most"):
+        Knowledge([[f"v{i}" for i in range(100_000)]])
+    with pytest.raises(InputError, match="2,000 wildcards; the most"):
+        Knowledge([[f"v{i}*" for i in range(2000)]])
+    names = [f"{letter}{i}" for letter in "ab" for i in range(1500)]
+    with pytest.raises(InputError, match="2,250,000 pairs; the most is 1,000,000"):
+        constraints(Knowledge(required=[("a*", "b*")]), names)
+    assert constraints(Knowledge(forbidden=[("a*", "b*")]), names).forbidden.sum() == 1500**2
+
+
+def test_a_wildcard_with_many_stars_does_not_backtrack():
+    names = ["a" * 200, "a" * 200 + "b"]
+    assert constraints(Knowledge([["*a" * 30 + "*b"]]), names).tier.tolist() == [-1, 0]

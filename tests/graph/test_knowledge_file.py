@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 
 from pagjit.errors import InputError
-from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge import Knowledge, constraints
 from pagjit.graph.knowledge_file import read_knowledge
 
 TEXT = """/knowledge
@@ -28,7 +28,7 @@ requiredgroup
 sex
 a b"""
 EXPECTED = Knowledge(
-    [["âge", "sex"], ["dose", "blood pressure"], ["out*"]],
+    [["âge", "sex"], ["dose", "blood pressure"], [], ["out*"]],
     [("sex", "dose"), ("a", "c"), ("a", "d"), ("b", "c"), ("b", "d")],
     [("dose", "outcome"), ("sex", "a"), ("sex", "b")],
     no_edges_within=[0],
@@ -69,3 +69,26 @@ def test_damaged_files_end_in_knowledge_or_an_input_error():
         with suppress(InputError):
             survivors += isinstance(read_knowledge(io.StringIO(text)), Knowledge)
     assert 30 < survivors < 300
+
+
+def test_the_next_tier_is_the_next_number_even_if_that_is_empty():
+    def bars_a_to_b(text):
+        return constraints(read_knowledge(io.StringIO(text)), ["A", "B"]).forbidden[0, 1]
+
+    assert bars_a_to_b("addtemporal\n0- A\n2 B")
+    assert not bars_a_to_b("addtemporal\n0- A\n1 B")
+    assert not bars_a_to_b("addtemporal\n0 A\n2 B")
+
+
+@pytest.mark.parametrize("head", ["/covariance\n100", "// A comment\n100"])
+def test_the_knowledge_section_of_a_covariance_file(head):
+    text = f"{head}\nA\tB\n1\n.5\t1\n\n/Knowledge\t\naddtemporal\n1 A\n2 B\n"
+    assert read_knowledge(io.StringIO(text)) == Knowledge([["A"], ["B"]])
+    with pytest.raises(InputError, match="line 11"):
+        read_knowledge(io.StringIO(text + "C D"))
+
+
+def test_groups_that_stand_for_millions_of_pairs_are_refused():
+    causes, effects = (" ".join(f"{letter}{i}" for i in range(2000)) for letter in "ab")
+    with pytest.raises(InputError, match=r"line 3.*4,000,000 pairs; the most is 1,000,000"):
+        read_knowledge(io.StringIO(f"forbiddengroup\n{causes}\n{effects}"))

@@ -3,8 +3,7 @@
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
-from pagjit.errors import InputError
-from pagjit.graph.knowledge import Knowledge, constraints
+from pagjit.graph.knowledge import Knowledge, lay_out
 from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.score.dags import Dag, dag_with, empty_dag, sort_parents_first
@@ -15,9 +14,11 @@ def no_constraints(size: int, most_parents: int) -> Constraints:
     nothing = np.zeros((size, size), np.bool_)
     return Constraints(
         forbidden=nothing,
+        no_cause=nothing,
         required=nothing,
         earlier=nothing,
         tier=np.full(size, -1),
+        exogenous=np.zeros(size, np.bool_),
         most_parents=most_parents,
         known=False,
     )
@@ -29,23 +30,7 @@ def constraints_of(
     """Lay the knowledge out over the variables, which are these columns of the named ones."""
     if knowledge is None:
         return no_constraints(len(columns), most_parents)
-    whole = constraints(knowledge, names)
-    takes_part = np.zeros(len(names), np.bool_)
-    takes_part[columns] = True
-    for cause, effect in np.argwhere(whole.required & ~np.outer(takes_part, takes_part)):
-        a, b = names[cause], names[effect]
-        raise InputError(
-            f"The knowledge requires {a!r} --> {b!r}, but {b if takes_part[cause] else a!r} "
-            "cannot take part in the search. Remove that requirement."
-        )
-    among = np.ix_(columns, columns)
-    return whole._replace(
-        forbidden=whole.forbidden[among],
-        required=whole.required[among],
-        earlier=whole.earlier[among],
-        tier=whole.tier[columns],
-        most_parents=most_parents,
-    )
+    return lay_out(knowledge, names).constraints(columns, most_parents)
 
 
 def excluded(constraints: Constraints) -> Flags:
