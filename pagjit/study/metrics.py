@@ -1,57 +1,90 @@
-"""How close an estimated graph is to the truth, by the measures of Ramsey, Andrews and Spirtes."""
+"""How close an estimated graph is to the truth: the paper's measures, and more of hidden causes."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from pagjit.arrays import Flags, Marks
-from pagjit.errors import InputError, listing
+from pagjit.arrays import Flags, Ints
 from pagjit.graph.check import check_pag, edges_of
+from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
+from pagjit.graph.parts import edge_ends
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach_from_each
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
 from pagjit.search.results.result import Result
 from pagjit.study.simulation import Simulation
+from pagjit.study.truth import Truth, truth_for
 
-COUNTS = "wrong_marks", "bidirected_right", "bidirected_claimed", "tests"
+COUNTS = (
+    *("wrong_marks", "bidirected_shared", "bidirected_right", "bidirected_claimed", "tests"),
+    *("hidden_found", "hidden_true", "hidden_exact", "hidden_false"),
+)
+_OF_THE_DAG = (
+    *("arrow_path_precision", "tail_path_precision", "bidirected_precision", "bidirected_right"),
+    *("bidirected_claimed", "hidden_found", "hidden_true", "hidden_exact", "hidden_false"),
+    *("hidden_precision", "hidden_recall"),
+)
 
 
-def evaluate(graph: Graph | Result, simulation: Simulation) -> dict[str, float]:
-    """Measure a graph against a simulation's true PAG and DAG. docs/simulation.md has the terms.
+def evaluate(graph: Graph | Result, simulation: Simulation | Graph) -> dict[str, float]:
+    """Measure a graph against a simulation's truth, or against a reference graph.
 
-    A ratio with nothing to count is NaN. So are `tests` and `cpu_seconds`, unless given a result.
+    docs/simulation.md has the terms. A ratio with nothing to count is NaN. So is what needs the
+    true DAG where there is none, and so are `tests` and `cpu_seconds` unless given a result.
     """
     stats = graph.stats if isinstance(graph, Result) else {}
-    estimate = graph.graph if isinstance(graph, Result) else graph
-    marks = _aligned(estimate, simulation)
+    estimate, model = _graph_and_model(graph)
+    truth = truth_for(estimate, simulation)
+    figures = _against_graph(estimate, truth.graph) | dict.fromkeys(_OF_THE_DAG, math.nan)
+    if truth.dag is not None:
+        figures |= _against_dag(estimate, truth)
+        found = [] if model is None else _hidden_causes(model, model.latent, estimate.names)
+        figures |= _against_hidden(found, _hidden_causes(truth.dag, truth.latent, estimate.names))
     return {
-        **_against_pag(marks, simulation.pag.marks),
-        **_against_dag(marks, simulation),
+        **figures,
         "legal": float(stats["legal"] if "legal" in stats else bool(check_pag(estimate))),
         "tests": stats.get("tests", math.nan),
         "cpu_seconds": stats.get("cpu_seconds", math.nan),
     }
 
 
-def _aligned(graph: Graph, simulation: Simulation) -> Marks:
-    if not isinstance(simulation, Simulation):
-        raise InputError(f"Expected what simulate returns, not a {type(simulation).__name__}.")
-    marks, names = edges_of(graph).marks, simulation.pag.names
-    if odd := sorted(set(graph.names) ^ set(names)):
-        raise InputError(f"The graph and the simulation's data do not share {listing(odd)}.")
-    rows = [graph.index(name) for name in names]
-    return marks[rows][:, rows]
+def _graph_and_model(graph: Graph | Result) -> tuple[Graph, Graph | None]:
+    """The graph over the measured variables, and the DAG with hidden nodes if it names any."""
+    if isinstance(graph, Result):
+        return graph.graph, getattr(graph, "model", None)
+    if not isinstance(graph, Graph):
+        edges_of(graph)  # which refuses it
+    if graph.kind == "dag" and graph.latent:
+        return dag_to_pag(graph, graph.latent), graph
+    return graph, None
+
+
+def _rows(graph: Graph, names: Iterable[str]) -> Ints:
+    return np.array([graph.index(name) for name in names], np.int64)
+
+
+def _ratio(part: int, whole: int) -> float:
+    return part / whole if whole else math.nan
 
 
 def _share(part: Flags, whole: Flags) -> float:
-    total = int(whole.sum())
-    return int((part & whole).sum()) / total if total else math.nan
+    return _ratio(int((part & whole).sum()), int(whole.sum()))
 
 
-def _against_pag(marks: Marks, truth: Marks) -> dict[str, float]:
-    adjacent, true_adjacent = marks != NONE, truth != NONE
-    arrows, true_arrows = marks == ARROW, truth == ARROW
-    tails, true_tails = marks == TAIL, truth == TAIL
+def _against_graph(estimate: Graph, truth: Graph) -> dict[str, float]:
+    """Over the ends of the edges that either graph has, since all other pairs agree."""
+    there = _rows(truth, estimate.names)
+    ends = np.hstack(
+        [edge_ends(estimate.marks), np.argsort(there)[np.array(edge_ends(truth.marks))]]
+    )
+    a, b = np.unique(ends, axis=1)
+    marks, true_marks = estimate.marks[a, b], truth.marks[there[a], there[b]]
+    adjacent, true_adjacent = marks != NONE, true_marks != NONE
+    arrows, true_arrows = marks == ARROW, true_marks == ARROW
+    tails, true_tails = marks == TAIL, true_marks == TAIL
+    bidirected = arrows & (estimate.marks[b, a] == ARROW)
+    true_bidirected = true_arrows & (truth.marks[there[b], there[a]] == ARROW)
     return {
         "AP": _share(true_adjacent, adjacent),
         "AR": _share(adjacent, true_adjacent),
@@ -61,22 +94,71 @@ def _against_pag(marks: Marks, truth: Marks) -> dict[str, float]:
         "AHRC": _share(arrows, true_arrows & adjacent),
         "tail_precision": _share(true_tails, tails),
         "tail_recall": _share(tails, true_tails),
-        "wrong_marks": int((marks != truth).sum()),
+        "wrong_marks": int((marks != true_marks).sum()),
+        "BP": _share(true_bidirected, bidirected),
+        "BR": _share(bidirected, true_bidirected),
+        "bidirected_shared": int((bidirected & true_bidirected).sum()) // 2,
     }
 
 
-def _against_dag(marks: Marks, simulation: Simulation) -> dict[str, float]:
-    dag = simulation.dag
-    rows = [dag.index(name) for name in simulation.pag.names]
-    descends = reach_from_each(edges_of(dag), TO_PARENTS)[rows][:, rows]  # [y, x]: x causes y
-    children = dag.marks[[dag.index(name) for name in simulation.latent]][:, rows] == ARROW
-    confounded = children.T.astype(np.float32) @ children > 0
-    arrows = marks == ARROW
-    bidirected = np.triu(arrows & arrows.T)
+def _against_dag(estimate: Graph, truth: Truth) -> dict[str, float]:
+    assert truth.dag is not None
+    a, b = edge_ends(estimate.marks)
+    arrows, at_a = estimate.marks[a, b] == ARROW, estimate.marks[b, a]
+    x, y = _rows(truth.dag, estimate.names)[[a, b]]
+    ancestors = reach_from_each(edges_of(truth.dag), TO_PARENTS)  # [y, x]: x causes y
+    bidirected = arrows & (at_a == ARROW) & (a < b)
+    children = truth.dag.marks[_rows(truth.dag, truth.latent)] == ARROW
+    right = int((children[:, x[bidirected]] & children[:, y[bidirected]]).any(axis=0).sum())
     return {
-        "arrow_path_precision": _share(~descends, arrows),
-        "tail_path_precision": _share(descends.T, arrows & (marks.T == TAIL)),
-        "bidirected_precision": _share(confounded, bidirected),
-        "bidirected_right": int((confounded & bidirected).sum()),
+        "arrow_path_precision": _share(~ancestors[x, y], arrows),
+        "tail_path_precision": _share(ancestors[y, x], arrows & (at_a == TAIL)),
+        "bidirected_precision": _ratio(right, int(bidirected.sum())),
+        "bidirected_right": right,
         "bidirected_claimed": int(bidirected.sum()),
     }
+
+
+def _hidden_causes(dag: Graph, latent: Iterable[str], measured: Iterable[str]) -> list[set[str]]:
+    """Each hidden node's measured children.
+
+    One with fewer than two goes by all that it reaches through other hidden nodes, as a factor of
+    factors must. If those too are fewer, it confounds nothing and is left out.
+    """
+    shown, causes = set(measured), []
+    children = {
+        name: {dag.names[v] for v in np.flatnonzero(dag.marks[dag.index(name)] == ARROW)}
+        for name in latent
+    }
+    for own in children.values():
+        reached, waiting = set(own), own & children.keys() if len(own & shown) < 2 else set()
+        while waiting:
+            new = children[waiting.pop()] - reached
+            reached |= new
+            waiting |= new & children.keys()
+        causes.append(reached & shown)
+    return [each for each in causes if len(each) >= 2]
+
+
+def _against_hidden(found: list[set[str]], true: list[set[str]]) -> dict[str, float]:
+    matches = _match(found, true) if found and true else []
+    shared = sum(len(one & other) for one, other in matches)
+    return {
+        "hidden_found": len(found),
+        "hidden_true": len(true),
+        "hidden_exact": sum(one == other for one, other in matches),
+        "hidden_false": len(found) - len(matches),
+        "hidden_precision": _ratio(shared, sum(map(len, found))),
+        "hidden_recall": _ratio(shared, sum(map(len, true))),
+    }
+
+
+def _match(found: list[set[str]], true: list[set[str]]) -> list[tuple[set[str], set[str]]]:
+    """Pair them one to one, the most alike by their children. A pair must share two."""
+    from scipy.optimize import linear_sum_assignment
+
+    shared = np.array([[len(one & other) for other in true] for one in found])
+    either = np.add.outer([len(one) for one in found], [len(other) for other in true]) - shared
+    likeness = np.where(shared >= 2, shared / either, 0)
+    pairs = zip(*linear_sum_assignment(likeness, maximize=True), strict=True)
+    return [(found[i], true[j]) for i, j in pairs if likeness[i, j]]

@@ -1,64 +1,81 @@
-"""Rows from a DAG, for each kind of mechanism."""
+"""Rows from a model, for each kind of mechanism."""
 
 import numpy as np
 
 from pagjit.arrays import Floats
 from pagjit.errors import InputError
+from pagjit.study.models import Model
+
+MAX_SIMULATED_CELLS = 250_000_000
 
 KINDS = ("gaussian", "nongaussian", "nonlinear", "discrete")
 
 _LEVELS = 3
-_MOST_DRAWN = 200_000_000  # cells
+_PILOT_ROWS = 500
 
 
-def draw_rows(
-    random: np.random.Generator, weights: Floats, selection: int, n: int, kind: str
-) -> Floats:
-    """`[node, row]`, for nodes in causal order of which the last are selected on.
-
-    Each selection variable in turn keeps the half of the rows in which it is highest.
-    """
-    drawn = n * 2**selection
-    if selection and drawn * len(weights) > _MOST_DRAWN:
+def check_cells(nodes: int, n: int, selection: int) -> None:
+    """Refuse to draw more than memory is likely to hold."""
+    most = MAX_SIMULATED_CELLS // int(nodes)
+    if n > most:
         raise InputError(
-            f"Each selection variable discards half of the rows, so {selection} would need "
-            f"{drawn:,} to leave {n:,}. Ask for fewer of either."
+            f"n={n:,} is too many rows: with {nodes:,} nodes the most is {most:,}, since the limit "
+            f"is {MAX_SIMULATED_CELLS:,} cells."
         )
-    deviations = np.sqrt(random.uniform(1, 3, len(weights)))
-    rows = np.empty((len(weights), drawn))
-    for node, deviation in enumerate(deviations):
-        parents = np.flatnonzero(weights[:, node])
-        mechanism = _categorical if kind == "discrete" else _numeric
-        rows[node] = mechanism(random, rows[parents], weights[parents, node], deviation, kind)
-    for node in range(len(weights) - selection, len(weights)):
+    if n > most >> int(selection):
+        raise InputError(
+            f"Each selection variable discards half of the rows, so {selection} leave at most "
+            f"{most >> int(selection):,}, not {n:,}. Ask for fewer of either."
+        )
+
+
+def draw_rows(random: np.random.Generator, model: Model, n: int, kind: str) -> Floats:
+    """`[node, row]`. Each selection variable in turn keeps the half in which it is highest.
+
+    What belongs to the model comes from a stream of its own, so that it is the same at any n.
+    """
+    assert model.variances is not None
+    size, own = len(model.names), random.spawn(1)[0]
+    selected = range(len(model.shown) + len(model.hidden), size)
+    drawn, pilot = n * 2 ** len(selected), _PILOT_ROWS if kind == "nonlinear" else 0
+    by_effect = np.lexsort((model.causes, model.effects))
+    incoming = np.split(by_effect, np.bincount(model.effects, minlength=size).cumsum()[:-1])
+    rows = np.empty((size, pilot + drawn))
+    for node, (edges, deviation) in enumerate(zip(incoming, np.sqrt(model.variances), strict=True)):
+        parents, weights = rows[model.causes[edges]], model.weights[edges]
+        if kind == "discrete":
+            rows[node] = _categorical(random, random, parents, weights)
+            continue
+        skewed = kind == "nongaussian"
+        noise = random.exponential(size=drawn) - 1 if skewed else random.normal(size=drawn)
+        if kind == "nonlinear":
+            noise = np.append(own.normal(size=pilot), noise)
+            for parent in parents:
+                parent[:] = _bend(own, parent)
+        rows[node] = weights @ parents + deviation * noise
+    rows = rows[:, pilot:]
+    for node in selected:
         ranks = np.argsort(rows[node], kind="stable")
         rows = rows[:, np.sort(ranks[len(ranks) // 2 :])]
-    return rows[:, random.permutation(n)] if selection else rows
+    return rows[:, random.permutation(n)] if selected else rows
 
 
-def _numeric(
-    random: np.random.Generator, parents: Floats, weights: Floats, deviation: float, kind: str
-) -> Floats:
-    n = parents.shape[1]
-    noise = random.exponential(size=n) - 1 if kind == "nongaussian" else random.normal(size=n)
-    if kind == "nonlinear":
-        parents = np.array([_bend(random, parent) for parent in parents]).reshape(-1, n)
-    values: Floats = weights @ parents + deviation * noise
-    return values
+def _bend(own: np.random.Generator, parent: Floats) -> Floats:
+    """A bounded curve of the standardised parent: rising, U-shaped or waving.
 
-
-def _bend(random: np.random.Generator, parent: Floats) -> Floats:
-    """A bounded curve of the standardised parent: rising, U-shaped or waving."""
-    z = (parent - parent.mean()) / (parent.std() or 1)
+    The pilot rows, which come first and are not kept, set the centre and the scale.
+    """
+    pilot = parent[:_PILOT_ROWS]
+    z = (parent - pilot.mean()) / pilot.std()
     curves = 3 * np.tanh(1.5 * z), 6 * (1 - np.exp(-(z**2))), 3 * np.sin(1.5 * z)
-    return np.asarray(curves[random.integers(len(curves))])
+    return np.asarray(curves[own.integers(len(curves))])
 
 
 def _categorical(
-    random: np.random.Generator, parents: Floats, weights: Floats, _deviation: float, _kind: str
+    random: np.random.Generator, own: np.random.Generator, parents: Floats, weights: Floats
 ) -> Floats:
     """A multinomial logit: each level of each parent favours one level of the child."""
     utility = random.gumbel(size=(_LEVELS, parents.shape[1]))
     for parent, weight in zip(parents.astype(np.int64), weights, strict=True):
-        utility[random.permutation(_LEVELS)[parent], np.arange(len(parent))] += 3 * weight
+        utility[own.permutation(_LEVELS)[parent], np.arange(len(parent))] += 3 * weight
     return np.asarray(utility.argmax(axis=0), np.float64)

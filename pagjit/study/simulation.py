@@ -1,25 +1,27 @@
-"""Random causal models with hidden variables, and data drawn from them."""
+"""Data from causal models with hidden variables, together with the truth."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Floats
 from pagjit.data.names import check_width
 from pagjit.errors import InputError
 from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
+from pagjit.kernels.graphs.marks import ARROW, TAIL
 from pagjit.search.options import check_choice, check_whole
-from pagjit.study.sampling import KINDS, draw_rows
+from pagjit.study.models import Model, factor_model, given_model, random_model, with_selection
+from pagjit.study.sampling import KINDS, check_cells, draw_rows
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_ATTEMPTS = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +34,10 @@ class Simulation:
     """The true DAG over the measured, then the latent, then the selection variables."""
     latent: tuple[str, ...]
     selection: tuple[str, ...]
+    weights: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """The coefficient of each (cause, effect) edge."""
+    variances: Mapping[str, float] = field(default_factory=dict)
+    """The variance of each node's own noise. Discrete variables have none."""
 
     @cached_property
     def pag(self) -> Graph:
@@ -45,53 +51,59 @@ class Simulation:
 
 
 def simulate(
-    measured: int,
-    degree: float,
-    latents: int,
-    n: int,
+    measured: int | None = None,
+    degree: float | None = None,
+    latents: int | str | Iterable[str] | None = None,
+    n: int = 1000,
     seed: int = 0,
     *,
     selection: int = 0,
     kind: str = "gaussian",
+    factors: int | None = None,
+    items: int | None = None,
+    dag: Graph | Mapping[tuple[str, str], float] | ArrayLike | None = None,
+    variances: Mapping[str, float] | ArrayLike | None = None,
 ) -> Simulation:
-    """Draw a random DAG, and n rows from it, by the design of Ramsey, Andrews and Spirtes.
+    """Draw n rows from a causal model, which is one of three.
 
-    The DAG has `degree * measured / 2` edges among its measured and latent nodes, and each latent
-    has at least two children. Each of the `selection` variables is an effect of two measured ones,
-    and only rows in which it is high are kept. `kind` is "gaussian", "nongaussian", "nonlinear" or
-    "discrete". The columns are X1, X2, ..., in an order that says nothing of the causal one.
+    `measured, degree, latents`: a random DAG, by the design of Ramsey, Andrews and Spirtes. It has
+    `degree * measured / 2` edges, and each latent has at least two children.
+    `factors, items`: a chain of hidden factors, each with so many measured items.
+    `dag, latents, variances`: your own DAG, as weights `[cause, effect]` or as a `Graph`, with the
+    named nodes hidden, or with so many that have two children.
+
+    Each of the `selection` variables is an effect of two measured ones, and only rows in which it
+    is high are kept. `kind` is "gaussian", "nongaussian", "nonlinear" or "discrete".
     """
-    import pandas as pd
-
-    edges = check_design(measured, degree, latents, n, selection, kind)
+    _check_sampling(n, selection, kind)
     check_whole("seed", seed, 0)
     random = np.random.default_rng(seed)
-    weights, hidden = _draw_model(random, measured + latents, edges, latents)
-    shown = random.permutation(np.setdiff1d(np.arange(len(weights)), hidden))
-    weights = _add_selection(random, weights, shown, selection)
-    rows = draw_rows(random, weights, selection, n, kind)
-
-    names = [f"X{i + 1}" for i in range(measured)]
-    latent = tuple(f"L{i + 1}" for i in range(latents))
-    selected = tuple(f"S{i + 1}" for i in range(selection))
-    nodes = np.concatenate([shown, hidden, np.arange(measured + latents, len(weights))])
-    dag = Graph.from_dag(weights[nodes][:, nodes] != 0, [*names, *latent, *selected])
-    data = pd.DataFrame(rows[shown].T, columns=names)
-    if kind == "discrete":
-        data = data.astype(int).astype("category")
-    return Simulation(data, dag, latent, selected)
+    if dag is not None:
+        _refuse("with dag", measured=measured, degree=degree, factors=factors, items=items)
+        model = given_model(random, dag, latents, variances)
+        _check_size(len(model.names), n, selection)
+    elif factors is not None or items is not None:
+        _refuse(
+            "with factors", measured=measured, degree=degree, latents=latents, variances=variances
+        )
+        model = _factors(random, factors, items, n, selection)
+    else:
+        _refuse("without dag", variances=variances)
+        model = _random(random, measured, degree, latents, n, selection)
+    model = with_selection(random, model, selection)
+    if model.variances is None:
+        model = model._replace(variances=random.uniform(1, 3, len(model.names)))
+    return _named(model, draw_rows(random, model, n, kind), kind)
 
 
 def check_design(
     measured: int, degree: float, latents: int, n: int, selection: int, kind: str
 ) -> int:
-    """Refuse an impossible design, and return the number of edges of a possible one."""
-    check_choice("kind", kind, KINDS)
+    """Refuse an impossible random design, and return the number of edges of a possible one."""
+    _check_sampling(n, selection, kind)
     check_whole("measured", measured, 2)
-    check_whole("n", n, 1)
     check_whole("latents", latents, 0)
-    check_whole("selection", selection, 0)
-    check_width(measured + latents + selection)
+    _check_size(measured + latents, n, selection)
     most = math.comb(measured + latents, 2) * 2 / measured
     if not isinstance(degree, Real) or not 0 <= float(degree) <= most:
         nodes = f"{measured} measured and {latents} latent nodes"
@@ -99,30 +111,65 @@ def check_design(
     return int(degree * measured / 2)
 
 
-def _draw_model(
-    random: np.random.Generator, size: int, edges: int, latents: int
-) -> tuple[Floats, Ints]:
-    """Coefficients `[cause, effect]` over nodes in causal order, and the latent nodes.
-
-    A DAG that has too few nodes with two children is drawn again. If that keeps happening, as in a
-    sparse design with many latents, nodes with fewer children make up the number.
-    """
-    causes, effects = np.triu_indices(size, 1)
-    for _ in range(_ATTEMPTS):
-        chosen = random.choice(len(causes), edges, replace=False)
-        children = np.bincount(causes[chosen], minlength=size)
-        if (children >= 2).sum() >= latents:
-            break
-    weights = np.zeros((size, size))
-    weights[causes[chosen], effects[chosen]] = random.uniform(-1, 1, edges)
-    shuffled = random.permutation(size)
-    return weights, shuffled[np.argsort(-children[shuffled].clip(max=2), kind="stable")[:latents]]
+def _check_sampling(n: int, selection: int, kind: str) -> None:
+    check_choice("kind", kind, KINDS)
+    check_whole("n", n, 1)
+    check_whole("selection", selection, 0)
 
 
-def _add_selection(random: np.random.Generator, weights: Floats, shown: Ints, count: int) -> Floats:
-    """Append the selection variables. Their coefficients are kept from zero, so that they bite."""
-    weights = np.pad(weights, (0, count))
-    for node in range(len(weights) - count, len(weights)):
-        parents = random.choice(shown, 2, replace=False)
-        weights[parents, node] = random.choice([-1, 1], 2) * random.uniform(0.5, 1, 2)
-    return weights
+def _check_size(nodes: int, n: int, selection: int) -> None:
+    check_width(nodes + selection)
+    check_cells(nodes + selection, n, selection)
+
+
+def _refuse(where: str, **arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise InputError(f"{name} has no meaning {where}.")
+
+
+def _random(
+    random: np.random.Generator, measured: Any, degree: Any, latents: Any, n: int, selection: int
+) -> Model:
+    if measured is None or degree is None or latents is None:
+        raise InputError("simulate needs measured, degree and latents; factors and items; or dag.")
+    edges = check_design(measured, degree, latents, n, selection, KINDS[0])
+    return random_model(random, measured, edges, latents)
+
+
+def _factors(
+    random: np.random.Generator, factors: Any, items: Any, n: int, selection: int
+) -> Model:
+    check_whole("factors", factors, 1)
+    check_whole("items", items, 1)
+    _check_size(factors * (items + 1), n, selection)
+    return factor_model(random, factors, items)
+
+
+def _named(model: Model, rows: Floats, kind: str) -> Simulation:
+    """From nodes in causal order to the measured, then the latent, then the selection variables."""
+    import pandas as pd
+
+    names, measured, unselected = (
+        model.names,
+        len(model.shown),
+        len(model.shown) + len(model.hidden),
+    )
+    nodes = np.concatenate([model.shown, model.hidden, np.arange(unselected, len(names))])
+    causes, effects = np.argsort(nodes)[[model.causes, model.effects]]
+    marks = np.zeros((len(names), len(names)), np.int8)
+    marks[causes, effects], marks[effects, causes] = ARROW, TAIL
+    data = pd.DataFrame(rows[model.shown].T, columns=list(names[:measured]), copy=False)
+    if not np.isfinite(rows).all():
+        raise InputError("The values overflow. Use smaller weights, or a sparser DAG.")
+    assert model.variances is not None
+    variances = dict(zip(names, model.variances[nodes].tolist(), strict=True))
+    edges = zip(causes.tolist(), effects.tolist(), model.weights.tolist(), strict=True)
+    return Simulation(
+        data=data.astype(int).astype("category") if kind == "discrete" else data,
+        dag=Graph._trusted(marks, names, "dag", names[measured:unselected]),
+        latent=names[measured:unselected],
+        selection=names[unselected:],
+        weights={(names[a], names[b]): weight for a, b, weight in sorted(edges)},
+        variances={} if kind == "discrete" else variances,
+    )

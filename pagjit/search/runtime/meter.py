@@ -1,0 +1,26 @@
+"""The CPU time of one piece of work, in a process that may be doing others."""
+
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+_charges: ContextVar[list[float] | None] = ContextVar("charges", default=None)
+
+
+def charge(seconds: float) -> None:
+    """Record CPU time that other threads spent on behalf of this one."""
+    if (charges := _charges.get()) is not None:
+        charges.append(seconds)
+
+
+def metered(work: Callable[[], Value]) -> tuple[Value, float]:
+    """The work's outcome, and the CPU seconds of this thread and of the searches that it ran."""
+    charges: list[float] = []
+    token, began = _charges.set(charges), time.thread_time()
+    try:
+        return work(), time.thread_time() - began + sum(charges)
+    finally:
+        _charges.reset(token)
