@@ -118,7 +118,9 @@ def bootstrap(
     size = len(table.names)
     counts, took_part = np.zeros((4, 4, size, size), np.int32), np.zeros((size, size), np.int32)
     jobs, cut_short = [_Job(table, search, options, seed, i) for i in range(resamples)], 0
-    for edges, active, complete in run_jobs(_run, jobs, n_jobs, scheduler, progress):
+    for _, (edges, active, complete) in run_jobs(
+        _run, jobs, n_jobs=n_jobs, scheduler=scheduler, progress=progress
+    ):
         counts[tuple(edges)] += 1
         took_part[np.ix_(active, active)] += 1
         cut_short += not complete

@@ -93,7 +93,7 @@ def compare(
         left = [job for job in left if job.entrants]
         for job in {job.condition.kind: job for job in left}.values() if not scheduler else ():
             _warm_up(job)  # compile once, here, rather than in every worker
-        for rows in run_jobs(_run, left, n_jobs, scheduler, progress):
+        for _, rows in run_jobs(_run, left, n_jobs=n_jobs, scheduler=scheduler, progress=progress):
             journal.add(rows)
     return journal.table([job.key(entrant) for job in jobs for entrant in entrants])
 

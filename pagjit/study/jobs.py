@@ -1,89 +1,145 @@
-"""Many independent runs through joblib: in local processes, or on a Dask cluster."""
+"""Many independent runs: on threads, in local processes, or on a Dask cluster."""
 
-import pickle
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing
+from functools import partial
 from typing import Any, TypeVar
 
-from pagjit.errors import DataWarning, InputError
+from pagjit.errors import InputError, holding_warnings
 from pagjit.search.options import check_choice, check_jobs
-from pagjit.search.runtime.control import new_bar, wants_progress
+from pagjit.search.runtime.control import all_cores, new_bar, wants_progress
+from pagjit.study.cluster import Cluster, ClusterLostError
 
 Job = TypeVar("Job")
 Value = TypeVar("Value")
 
-_CONNECT_SECONDS = 10
-_WORKER_SECONDS = 30
+# A pool takes a function and its arguments, and yields the values as they come. It draws on the
+# arguments as it goes, and raises `BrokenExecutor` if a worker dies.
+Pool = Callable[[Callable[[Any], Any], Iterable[Any]], Generator[Any, None, None]]
+
+_MOST_NAMED = 3
 
 
 def run_jobs(
     work: Callable[[Job], Value],
     jobs: Sequence[Job],
+    *,
     n_jobs: int | None,
     scheduler: str | None,
     progress: bool | None,
-) -> Iterator[Value]:
-    """Yield `work(job)` for each job, as they finish."""
-    import joblib
+    name: Callable[[Job], str] = str,
+    threads: bool = False,
+) -> Iterator[tuple[int, Value]]:
+    """Yield `(i, work(jobs[i]))` as the jobs finish. Errors call a job by its `name`.
 
-    check_jobs(n_jobs)
-    check_choice("progress", progress, (True, False, None))
-    tasks = (joblib.delayed(work)(job) for job in jobs)
+    `threads` saves starting processes. It suits jobs that are thread-safe, and so short that
+    Ctrl-C can wait for those in hand.
+    """
+    check_how(n_jobs, progress)
+    if not jobs:
+        return
+    workers = all_cores() if n_jobs is None or n_jobs == -1 else int(n_jobs)
     with ExitStack() as stack:
+        pool: Pool
         if scheduler is not None:
-            client = stack.enter_context(_connect(scheduler))
-            stack.enter_context(joblib.parallel_config(backend="dask", client=client))
-            tasks = (joblib.delayed(_run_sealed)(_seal(work, job)) for job in jobs)
+            pool = stack.enter_context(closing(Cluster(scheduler))).run
+        elif workers == 1:
+            pool = _in_turn
+        else:
+            pool = partial(_on_threads if threads else _in_processes, workers)
         hidden, delay = not wants_progress(progress), 0 if progress else 1
         bar = stack.enter_context(new_bar(total=len(jobs), disable=hidden, delay=delay))
-        parallel = joblib.Parallel(n_jobs or -1, return_as="generator_unordered")
-        for outcome in parallel(tasks):
+        outcomes = _outlive_workers(pool, partial(_run_one, work, name), jobs, name)
+        for outcome in stack.enter_context(closing(outcomes)):
             bar.update()
             yield outcome
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence the warnings that every one of many runs would repeat."""
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        yield
+def check_how(n_jobs: object, progress: object) -> None:
+    """Refuse what `run_jobs` would, before any work is spent on preparing the jobs."""
+    check_jobs(n_jobs)
+    check_choice("progress", progress, (True, False, None))
 
 
-def _seal(work: Callable[[Job], Value], job: Job) -> tuple[bytes]:
-    """A task that only its worker unpickles: if the scheduler failed to, joblib would hang.
+def _run_one(
+    work: Callable[[Job], Value], name: Callable[[Job], str], task: tuple[int, Job]
+) -> tuple[int, Value]:
+    i, job = task
+    try:
+        return i, work(job)
+    except InputError as error:
+        raise InputError(f"In {name(job)}: {error}") from None
+    except Exception as error:
+        error.add_note(f"This happened in {name(job)}.")
+        raise
 
-    It is a tuple because joblib hands other large arguments to one worker for keeping, and they
-    would be lost with that worker. A tuple travels with its task, which Dask can run again.
+
+def _outlive_workers(
+    pool: Pool, work: Callable[[Any], Any], jobs: Sequence[Job], name: Callable[[Job], str]
+) -> Generator[tuple[int, Any], None, None]:
+    """Run all the jobs. When a worker dies, those in hand run again one at a time.
+
+    That tells a job that kills its worker from its neighbours, and from bad luck.
     """
-    import cloudpickle
+    waiting, in_hand = enumerate(jobs), set[int]()
 
-    return (cloudpickle.dumps((work, job)),)
+    def hand_out() -> Iterator[tuple[int, Job]]:
+        for i, job in waiting:
+            in_hand.add(i)
+            yield i, job
 
+    def run(tasks: Iterable[tuple[int, Job]]) -> Iterator[tuple[int, Any]]:
+        with closing(pool(work, tasks)) as outcomes:
+            for i, value in outcomes:
+                in_hand.remove(i)
+                yield i, value
 
-def _run_sealed(sealed: tuple[bytes]) -> Any:
+    def run_alone(i: int) -> Iterator[tuple[int, Any]]:
+        try:
+            yield from run([(i, jobs[i])])
+        except BrokenExecutor:
+            raise InputError(
+                f"A worker died in {name(jobs[i])}, and again when it ran that alone. It may need "
+                "more memory than the worker has, or it crashes Python."
+            ) from None
+
     try:
-        work, job = pickle.loads(sealed[0])
-    except (AttributeError, ImportError) as error:
-        raise InputError(
-            f"A Dask worker cannot load its task: {error}. Each worker needs this version of "
-            "pagjit, and the modules of your own algorithms."
-        ) from None
-    return work(job)
+        while True:
+            try:
+                return (yield from run(hand_out()))
+            except BrokenExecutor:
+                suspects = sorted(in_hand)
+            for i in suspects:
+                yield from run_alone(i)
+    except ClusterLostError as lost:
+        names = [name(jobs[i]) for i in sorted(in_hand)[:_MOST_NAMED]]
+        more = "; and others" if len(in_hand) > _MOST_NAMED else ""
+        raise InputError(f"{lost} In hand: {'; '.join(names)}{more}.") from None
 
 
-def _connect(address: str) -> Any:
+def _in_turn(work: Callable[[Job], Value], tasks: Iterable[Job]) -> Generator[Value, None, None]:
+    yield from map(work, tasks)
+
+
+def _on_threads(
+    workers: int, work: Callable[[Job], Value], tasks: Iterable[Job]
+) -> Generator[Value, None, None]:
+    executor = ThreadPoolExecutor(workers, "pagjit")
     try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError('A scheduler needs Dask: run pip install ".[dask]" in a clone.') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from None
-    try:
-        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-    except TimeoutError:
-        client.close()  # type: ignore[no-untyped-call]
-        raise InputError(f"The Dask scheduler at {address!r} has no workers.") from None
-    return client
+        for future in as_completed([executor.submit(work, task) for task in tasks]):
+            yield future.result()
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _in_processes(
+    workers: int, work: Callable[[Job], Value], tasks: Iterable[Job]
+) -> Generator[Value, None, None]:
+    from joblib import Parallel, delayed
+
+    yield from Parallel(workers, return_as="generator_unordered")(map(delayed(work), tasks))
+
+
+def quietly() -> Any:
+    return holding_warnings([])

@@ -44,7 +44,7 @@ def draw_rows(random: np.random.Generator, model: Model, n: int, kind: str) -> F
     for node, (edges, deviation) in enumerate(zip(incoming, np.sqrt(model.variances), strict=True)):
         parents, weights = rows[model.causes[edges]], model.weights[edges]
         if kind == "discrete":
-            rows[node] = _categorical(random, random, parents, weights)
+            rows[node] = _categorical(random, own, parents, weights)
             continue
         skewed = kind == "nongaussian"
         noise = random.exponential(size=drawn) - 1 if skewed else random.normal(size=drawn)

@@ -1,0 +1,175 @@
+"""One search, run again on resamples of a table's rows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Ints
+from pagjit.data.covariance import Covariance
+from pagjit.data.oracle import Oracle
+from pagjit.data.table.table import Table, as_table, take_rows
+from pagjit.errors import InputError, holding_warnings, listing, warn
+from pagjit.graph.graph import Graph
+from pagjit.graph.parts import edge_ends
+from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
+from pagjit.search.options import check_whole
+from pagjit.search.results.result import Result
+from pagjit.study.jobs import run_jobs
+
+MAX_RESAMPLES = 100_000
+
+# Up to here, starting processes would cost more than threads lose by sharing the interpreter.
+_SECONDS_FOR_THREADS = 1.5
+_SEARCHES_FOR_THREADS = 1000
+
+
+class Resample(NamedTuple):
+    """What a search found in one resample. An edge is a row: a, b, the mark at a, the mark at b."""
+
+    number: int
+    edges: Ints
+    before_knowledge: Ints  # the edges without the knowledge's marks
+    absent: tuple[int, ...]  # the columns that took no part
+    complete: bool
+
+    def graph(self, names: Sequence[str]) -> Graph:
+        """The PAG, over the table's names."""
+        return graph_of(self.edges, names)
+
+
+@dataclass(frozen=True, eq=False)
+class Resampler:
+    """A table and a search. Each resample follows from the seed and its number alone."""
+
+    table: Table
+    search: Search
+    options: Mapping[str, Any]
+    seed: int
+    seconds: float = 0.0  # that one search takes, roughly
+
+    def rows(self, number: int) -> Ints:
+        """The rows of a resample, drawn with replacement."""
+        count = len(self.table.values)
+        return np.random.default_rng([self.seed, number]).integers(count, size=count)
+
+    def table_of(self, number: int) -> Table:
+        """A resample's table. A column that does not vary in it takes no part."""
+        return take_rows(self.table, self.rows(number))
+
+    def search_one(self, number: int) -> Resample:
+        """Search a resample, on one thread and with no warning."""
+        table, options = self.table_of(number), dict(self.options)
+        absent = tuple(sorted(set(range(len(table.names))) - set(table.active)))
+        if len(table.active) < 2:
+            none = np.zeros((0, 4), np.int64)
+            return Resample(number, none, none, absent, True)
+        with holding_warnings([]):
+            if options.get("knowledge") and (lost := set(self.table.active) - set(table.active)):
+                options["knowledge"] = options["knowledge"].without(table.names[j] for j in lost)
+            result = self.search(table, **options, seed=self.seed, n_jobs=1, progress=False)
+        edges = edge_rows(result.graph)
+        plain = getattr(result, "before_knowledge", result.graph)
+        plain = edge_rows(plain) if options.get("knowledge") else edges
+        return Resample(number, edges, plain, absent, result.stats["complete"])
+
+    def run(
+        self,
+        resamples: int,
+        *,
+        n_jobs: int | None = None,
+        scheduler: str | None = None,
+        progress: bool | None = None,
+    ) -> Iterator[Resample]:
+        """Yield the resamples in order. Where they are searched changes nothing in them."""
+        return run_each([self], resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
+
+
+def check_resamples(resamples: int) -> None:
+    """Refuse all but a number of resamples."""
+    check_whole("resamples", resamples, 1)
+    if resamples > MAX_RESAMPLES:
+        raise InputError(
+            f"resamples={resamples:,} is over the limit of {MAX_RESAMPLES:,}. A thousand already "
+            "give each share to within about 0.03."
+        )
+
+
+def search_whole(
+    data: object, algorithm: object, options: Mapping[str, Any], *, seed: int, n_jobs: int | None
+) -> tuple[Resampler, Result]:
+    """Search the whole table, which checks the options, gives each warning once, and compiles.
+
+    What that search chose for itself, the model and the penalty, then holds for every resample.
+    """
+    search = find_search(algorithm, PAG_SEARCHES)
+    if isinstance(data, Covariance | Oracle):
+        raise InputError("The bootstrap resamples rows, so it needs a table.")
+    if unknown := [name for name in options if name not in options_of(search)]:
+        raise InputError(f"{search.__name__} has no option {listing(unknown)}.")
+    if options.get("score") or options.get("test"):
+        raise InputError("Your own score or test holds its own data, so it cannot see a resample.")
+    options = dict(options)
+    discrete, missing = options.pop("discrete", ()), options.get("missing", "drop")
+    table = data if isinstance(data, Table) else as_table(data, discrete, missing)
+    result = search(table, **options, seed=seed, n_jobs=n_jobs, progress=False)
+    for name in {"model", "penalty"} & result.stats.keys() & set(options_of(search)):
+        options[name] = result.stats[name]
+    return Resampler(table, search, options, seed, result.stats["cpu_seconds"]), result
+
+
+def run_each(
+    resamplers: Sequence[Resampler],
+    resamples: int,
+    *,
+    n_jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool | None = None,
+) -> Iterator[Resample]:
+    """Yield the first resampler's resamples in order, then the next one's, from one pool."""
+    check_resamples(resamples)
+    jobs = [(which, number) for which in range(len(resamplers)) for number in range(resamples)]
+    quick = all(each.seconds < _SECONDS_FOR_THREADS for each in resamplers)
+    outcomes = run_jobs(
+        partial(_search, resamplers),
+        jobs,
+        n_jobs=n_jobs,
+        scheduler=scheduler,
+        progress=progress,
+        name=_name,
+        threads=quick and len(jobs) <= _SEARCHES_FOR_THREADS,
+    )
+    early, due, cut_short = dict[int, Resample](), 0, 0
+    for i, resample in outcomes:
+        early[i] = resample
+        cut_short += not resample.complete
+        while due in early:
+            yield early.pop(due)
+            due += 1
+    if cut_short:
+        warn(f"{cut_short} of {len(jobs)} searches reached the time limit.")
+
+
+def edge_rows(graph: Graph) -> Ints:
+    """A row for each edge: a, b, the mark at a, the mark at b; with a before b."""
+    a, b = edge_ends(graph.marks)
+    return np.column_stack([a, b, graph.marks[b, a], graph.marks[a, b]])[a < b]
+
+
+def graph_of(edges: Ints, names: Sequence[str]) -> Graph:
+    """The inverse of `edge_rows`, for a PAG."""
+    marks = np.zeros((len(names), len(names)), np.int8)
+    a, b, at_a, at_b = edges.T
+    marks[b, a], marks[a, b] = at_a, at_b
+    return Graph._trusted(marks, names, "pag")
+
+
+def _search(resamplers: Sequence[Resampler], job: tuple[int, int]) -> Resample:
+    which, number = job
+    return resamplers[which].search_one(number)
+
+
+def _name(job: tuple[int, int]) -> str:
+    return f"resample {job[1]}"
