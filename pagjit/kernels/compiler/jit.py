@@ -1,234 +1,54 @@
-"""The decorators that compile kernels. No other file touches Numba's private parts.
+"""The decorators that make kernels, on whichever compiler suits this installation.
 
 `entry` kernels may be called from Python and may allocate. `inner` kernels are called from
 compiled code only and allocate nothing, so they run without reference counts, which would
 otherwise cost more than their work. `implements` gives a model family its version of a function.
 
-Left to itself, Numba optimises each function with all its callees and makes machine code of it, at
-every level of the call tree. Here a function is only translated. The optimiser runs once, on the
-whole tree, when Python first calls its root. That halves the time of a first run.
-
 In a kernel a computed index must not be negative: unlike a literal `[-1]`, it does not count from
 the end. Allowing for that would add several instructions to every access.
 """
 
-import copy
-import hashlib
+import importlib
+import os
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding as llvm
 import numba
-from numba.core import (
-    caching,
-    codegen,
-    compiler,
-    compiler_machinery,
-    event,
-    ir,
-    typed_passes,
-    types,
-)
-from numba.core.environment import Environment
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
-from numba.extending import overload
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {
-    "nopython": True,
-    "error_model": "numpy",
-    "fastmath": {"contract"},
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
+TESTED_RELEASES = ("0.68",)  # those whose private parts the custom compiler is known to fit
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+def choose_compiler(version: str) -> str:
+    """The name of the module beside this one that runs the kernels."""
+    if numba.config.DISABLE_JIT:
+        return "interpreted"
+    is_tested = ".".join(version.split(".")[:2]) in TESTED_RELEASES
+    wants_stock = os.environ.get("PAGJIT_STOCK_NUMBA", "0") not in ("", "0")
+    return "custom" if is_tested and not wants_stock else "stock"
 
 
-def source_stamp(folder: Path) -> str:
-    """A hash of every source file below a folder."""
-    return _digest(b"".join(path.read_bytes() for path in sorted(folder.rglob("*.py"))))
-
-
-_STAMP = source_stamp(Path(__file__).parents[1])
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's disk cache, made stale by an edit to any kernel and not only to the caller's file.
-
-    Each signature has an index file of its own. Processes that compile different signatures at
-    once would otherwise race for one index, and could pair a signature with the wrong code.
-    """
-
-    def _choose_file(self, signature: Any, target: Any) -> None:
-        key = f"{signature} {target.magic_tuple()} {numba.config.BOUNDSCHECK}"
-        name = f"{self._impl.filename_base}-{_digest(key.encode())}"
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, _STAMP)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        self._choose_file(signature, context.codegen())
-        # Numba would first load all that it needs to compile, which is a third of a short run.
-        # Cached code needs only the allocator.
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._choose_file(signature, compiled.codegen)
-        with suppress(OSError):  # a full disk costs the next process time, not this one its result
-            super().save_overload(signature, compiled)
-
-
-def _widen(kind: Any) -> Any:
-    """Numba would compile a callee again for each constant, and each width of integer."""
-    kind = types.misc.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind != types.int8 else kind
-
-
-class _BodyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Code that is only ever linked into other code."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        """Only tidy up, so that callers have less to copy and the optimiser less to read."""
-        module.data_layout = self._codegen._data_layout
-        passes = llvm.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
-        passes.add_simplify_cfg_pass()
-        passes.run(module, self._codegen._pass_builder())
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.containers.BaseTuple):
-        return types.containers.BaseTuple.from_types([_unsigned(part) for part in index])
-    return types.uint64 if isinstance(index, types.Integer) else index
-
-
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class _UnsignedIndices(compiler_machinery.FunctionPass):  # type: ignore[misc]
-    """Retype each computed index into an array, so that no code is made for a negative one."""
-
-    _name = "pagjit_unsigned_indices"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        for node, call in list(state.calltypes.items()):
-            is_access = isinstance(node, ir.SetItem) or getattr(node, "op", "") == "getitem"
-            if is_access and isinstance(call.args[0], types.Array):
-                array, index, *value = call.args
-                del state.calltypes[node]
-                state.calltypes[node] = call.replace(args=(array, _unsigned(index), *value))
-        return True
-
-
-class _Compiler(compiler.Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.add_pass_after(_UnsignedIndices, typed_passes.NoPythonSupportedFeatureValidation)
-        pipeline.finalize()
-        return [pipeline]
-
-
-class _BodyCompiler(_Compiler):
-    def compile_extra(self, function: Any) -> Any:
-        self.state.flags.no_compile = True
-        self.state.library = _BodyLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-class _Body(CPUDispatcher):  # type: ignore[misc]
-    """A kernel as other kernels see it."""
-
-    def __init__(self, function: Any, **options: Any) -> None:
-        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=_BodyCompiler)
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template(tuple(map(_widen, args)), kws)
-
-    def add_overload(self, compiled: Any) -> None:
-        key = object()  # callers find a function by its machine code, of which there is none
-        self.targetctx.insert_user_function(key, compiled.fndesc, [compiled.library])
-        self.overloads[tuple(compiled.signature.args)] = compiled._replace(entry_point=key)
-
-    def __call__(self, *args: Any) -> Any:
-        raise TypeError(f"{self.__name__} can be called from compiled code only")
-
-
-class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_final_module(self) -> None:
-        # Private functions can shed the many fields of a NamedTuple that they never read.
-        for function in self._final_module.functions:
-            if not function.is_declaration and function.name != self.name:
-                function.linkage = "internal"
-        passes, builder = self._codegen._module_pass_manager(opt=2)
-        passes.run(self._final_module, builder)
-
-
-class _Entry(CPUDispatcher):  # type: ignore[misc]
-    """A kernel as Python sees it: its body, in a wrapper that releases the GIL."""
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function, targetoptions=dict(_OPTIONS))
-        self._body = _Body(function, _nrt=True)
-        self._compiler.compile = self._wrap
-        with suppress(RuntimeError):  # no writable folder: compile in every process
-            self._cache = _Cache(function)
-
-    @property
-    def _numba_type_(self) -> Any:
-        return self._body._numba_type_
-
-    def _wrap(self, args: Any, _return_type: Any) -> Any:
-        self._body.compile(tuple(args))
-        body = self._body.overloads[tuple(args)]
-        # The wrapper keeps constants in an environment, which Numba shares by name. Under the
-        # body's name it could be handed the empty one that a cached caller has loaded.
-        context, described = body.target_context, copy.copy(body.fndesc)
-        described.env_name += ".wrapper"
-        environment = Environment.from_fndesc(described)
-        library = _EntryLibrary(context.codegen(), described.llvm_cpython_wrapper_name)
-        library.enable_object_caching()
-        library.add_linking_library(body.library)
-        with context.push_code_library(library):
-            context.create_cpython_wrapper(library, described, environment, None, release_gil=True)
-        wrapper = context.get_executable(library, described, environment)
-        context.insert_user_function(wrapper, described, [library])
-        return body._replace(
-            library=library,
-            entry_point=wrapper,
-            fndesc=described,
-            environment=environment,
-            metadata={},
-        )
+COMPILER = choose_compiler(numba.__version__)
+_compiler = importlib.import_module(f"{__package__}.{COMPILER}")
 
 
 def entry(function: Function) -> Function:
     """Compile a kernel that may allocate, and that Python may call. It is cached on disk."""
-    return cast(Function, _Entry(function))
+    kernel = _compiler.entry(function)
+    kernel.is_entry = True
+    return cast(Function, kernel)
 
 
 def inner(function: Function) -> Function:
     """Compile a kernel that allocates nothing and that only other kernels call."""
-    return cast(Function, _Body(function, _nrt=False))
+    return cast(Function, _compiler.inner(function, forceinline=False))
 
 
 def inline(function: Function) -> Function:
     """Compile an `inner` kernel so small or so hot that it should become part of its callers."""
-    return cast(Function, _Body(function, _nrt=False, forceinline=True))
+    return cast(Function, _compiler.inner(function, forceinline=True))
 
 
 def implements(
@@ -240,11 +60,7 @@ def implements(
     """
 
     def register(function: Function) -> Function:
-        def choose(model: Any, *args: Any) -> Function | None:
-            return function if getattr(model, "instance_class", None) in families else None
-
-        options = _OPTIONS | {"_nrt": calls_python, "pipeline_class": _Compiler}
-        overload(generic, jit_options=options, strict=False)(choose)
+        _compiler.implement(generic, families, function, calls_python=calls_python)
         return function
 
     return register
@@ -255,11 +71,11 @@ def on_compile(started: Callable[[], None], ended: Callable[[], None]) -> None:
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, happening: Any) -> None:
-            if isinstance(happening.data["dispatcher"], _Entry):
+            if hasattr(happening.data["dispatcher"], "is_entry"):
                 started()
 
         def on_end(self, happening: Any) -> None:
-            if isinstance(happening.data["dispatcher"], _Entry):
+            if hasattr(happening.data["dispatcher"], "is_entry"):
                 ended()
 
     event.register("numba:compile", Listener())

@@ -3,10 +3,12 @@
 Left to itself, the compiler vectorises one loop at a time and sends every partial sum through
 memory. A `Lanes` value stays in registers across a loop. LLVM splits it into whatever vector
 instructions the processor has, so nothing here is tied to one architecture.
+
+Each operation is given twice: in NumPy, for when compiling is off, and as LLVM instructions.
 """
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -15,6 +17,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from pagjit.arrays import Floats
+from pagjit.kernels.compiler.common import Kernel
+from pagjit.kernels.compiler.jit import COMPILER
 
 WIDTH = 32
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -59,11 +63,19 @@ def _vector(builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
 
-def _operation(typing: Callable[..., Any]) -> Callable[..., Any]:
-    return cast(Callable[..., Any], intrinsic(typing))
+def _operation(in_numpy: Kernel) -> Callable[[Kernel], Kernel]:
+    return lambda typing: in_numpy if COMPILER == "interpreted" else intrinsic(typing)
 
 
-@_operation
+def _lanes(start: int) -> Any:
+    return int(start) + np.arange(WIDTH)
+
+
+def _spread(value: Any) -> Any:
+    return np.broadcast_to(value, WIDTH)
+
+
+@_operation(lambda matrix, row, start: matrix[row, _lanes(start)])
 def load(_: Any, matrix: Any, row: Any, start: Any) -> Any:
     """`matrix[row, start : start + WIDTH]`."""
 
@@ -73,7 +85,7 @@ def load(_: Any, matrix: Any, row: Any, start: Any) -> Any:
     return _LANES(matrix, types.intp, types.intp), emit
 
 
-@_operation
+@_operation(lambda matrix, row, start, value: np.put(matrix[row], _lanes(start), value))
 def store(_: Any, matrix: Any, row: Any, start: Any, value: Any) -> Any:
     """`matrix[row, start : start + WIDTH] = value`."""
 
@@ -83,7 +95,7 @@ def store(_: Any, matrix: Any, row: Any, start: Any, value: Any) -> Any:
     return types.none(matrix, types.intp, types.intp, _LANES), emit
 
 
-@_operation
+@_operation(lambda a, b: _spread(a * b))
 def times(_: Any, a: Any, b: Any) -> Any:
     """`a * b`, where either may be a number."""
 
@@ -93,7 +105,7 @@ def times(_: Any, a: Any, b: Any) -> Any:
     return _LANES(a, b), emit
 
 
-@_operation
+@_operation(lambda a, b: _spread(a - b))
 def minus(_: Any, a: Any, b: Any) -> Any:
     """`a - b`, where either may be a number."""
 
@@ -103,7 +115,7 @@ def minus(_: Any, a: Any, b: Any) -> Any:
     return _LANES(a, b), emit
 
 
-@_operation
+@_operation(np.sum)
 def total(_: Any, a: Any) -> Any:
     """The sum of the lanes, added by halves."""
 
@@ -117,7 +129,7 @@ def total(_: Any, a: Any) -> Any:
     return types.float64(_LANES), emit
 
 
-@_operation
+@_operation(lambda a, b: np.sum(1 << np.flatnonzero(_spread(a > b))))
 def above(_: Any, a: Any, b: Any) -> Any:
     """An integer whose bit i says whether `a > b` in lane i. Either may be a number."""
 
@@ -128,7 +140,7 @@ def above(_: Any, a: Any, b: Any) -> Any:
     return types.int64(a, b), emit
 
 
-@_operation
+@_operation(lambda bits: int(bits & -bits).bit_length() - 1)
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The position of the lowest bit that is set."""
 

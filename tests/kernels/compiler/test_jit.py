@@ -8,7 +8,8 @@ import sys
 import numpy as np
 import pytest
 
-from pagjit.kernels.compiler.jit import entry, inner, source_stamp
+from pagjit.kernels.compiler.common import source_stamp
+from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.models.family import evaluate, new_moves
 from pagjit.kernels.models.gaussian import new_gaussian
 from pagjit.kernels.models.panel import pad
