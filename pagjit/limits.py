@@ -1,5 +1,21 @@
-"""The largest inputs that pagjit accepts. Memory grows with the square of the first two."""
+"""The largest inputs that pagjit accepts. Each is above what an analysis needs."""
 
-MAX_VARIABLES = 5_000
-MAX_EMBEDDED_COLUMNS = 10_000
+# Memory grows with the square of these two.
+MAX_VARIABLES = 20_000
+MAX_EMBEDDED_COLUMNS = 20_000
+SEARCH_BYTES_PER_PAIR = 8  # what a search needs for each ordered pair, beside the correlations
+
 MAX_SP_VARIABLES = 16
+
+MAX_FILE_COLUMNS = 100_000  # before any are dropped
+MAX_EMPTY_CELLS = 20_000_000  # of a sheet, which stores none of them
+# A compressed file is refused when it unpacks to more than both of these.
+MAX_UNPACKED_BYTES = 10**9
+MAX_UNPACKED_RATIO = 200
+
+MAX_KNOWLEDGE_PAIRS = 1_000_000  # that groups or wildcards may stand for
+MAX_WILDCARDS = 1_000
+
+MAX_RESAMPLES = 100_000
+MAX_SIMULATED_CELLS = 250_000_000
+MAX_COMPARED_RUNS = 1_000_000
