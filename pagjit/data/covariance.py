@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pagjit.arrays import Floats
+from pagjit.data.memory import check_memory, check_search_memory
 from pagjit.data.moments.moments import Moments
-from pagjit.data.moments.whitening import whiten
+from pagjit.data.moments.whitening import WHITENING_MATRICES, whiten
 from pagjit.data.names import check_width, default_names, distinct_names
-from pagjit.data.table.table import MIN_ROWS
+from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.errors import InputError, listing, warn
 
 _NOISE = 1e-6  # What single precision does to a correlation.
+_CHECKING_MATRICES = 6  # held at once
 
 
 class Covariance:
@@ -55,6 +57,7 @@ def covariance_moments(covariance: Covariance) -> tuple[tuple[int, ...], Moments
         constant = listing(covariance.names[i] for i in np.flatnonzero(~varies))
         warn(f"Some variables cannot take part and stay as isolated nodes: {constant} (constant).")
     active = np.flatnonzero(varies)
+    check_search_memory(len(active), len(active), WHITENING_MATRICES)
     starts = np.arange(len(active) + 1, dtype=np.int64)
     correlation, _, log_scale = whiten(covariance.matrix[np.ix_(active, active)], starts)
     return tuple(active.tolist()), Moments(correlation, starts, float(covariance.n), log_scale)
@@ -67,6 +70,10 @@ def _square(matrix: ArrayLike) -> Floats:
             raise TypeError
         if square := array.ndim == 2 and array.shape[0] == array.shape[1]:
             check_width(len(array))
+            what = f"Checking a covariance of {len(array):,} variables"
+            check_memory(
+                _CHECKING_MATRICES * 8 * array.size, what, "Pass the rows, or choose fewer."
+            )
         values = array.astype(np.float64)
     except InputError:
         raise

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from numbers import Integral
 
 from pagjit.errors import InputError, listing, unknown_name
@@ -19,6 +20,7 @@ def check_width(count: int) -> None:
         )
 
 
+@lru_cache(maxsize=4)
 def default_names(count: int) -> tuple[str, ...]:
     """X1, X2, ..."""
     return tuple(f"X{i + 1}" for i in range(count))
@@ -33,14 +35,26 @@ def distinct_names(labels: Iterable[object]) -> tuple[str, ...]:
     return names
 
 
+def discrete_positions(discrete: object, names: Sequence[str]) -> set[int]:
+    """As `positions`, where "all" means every column unless one has that name."""
+    if not (chosen := several(discrete)):
+        return set()
+    is_all = [*map(str, chosen)] == ["all"] and "all" not in names
+    return set(range(len(names))) if is_all else positions(chosen, names)
+
+
+def several(given: object) -> list[object]:
+    """An option that takes nothing, one value or many, as a list."""
+    if given is None:
+        return []
+    return [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def positions(chosen: object, names: Sequence[str]) -> set[int]:
     """The places of one column or several, each given by its name or else its position."""
-    if chosen is None:
-        return set()
-    several = chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
     index = {name: i for i, name in enumerate(names)}
     found = set()
-    for column in several:
+    for column in several(chosen):
         is_position = isinstance(column, Integral) and not isinstance(column, bool)
         if str(column) in index:
             found.add(index[str(column)])

@@ -9,13 +9,15 @@ import pytest
 from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.files.reading import read_data
 from pagjit.data.moments.collinearity import warn_of_collinearity
-from pagjit.data.moments.moments import embed
+from pagjit.data.moments.moments import table_moments
 from pagjit.data.table.table import as_table
 from pagjit.errors import InputError
+from pagjit.kernels.moments.gram import Crew
 from tests.data.forms import FORMS, as_file, clean_frame
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::pagjit.errors.DataWarning")
 
+CREW = Crew(np.zeros(1, bool))
 SCRAPS = [*(bytes([c]) for c in b',;\t "\n\r#.-*0e\xff\0'), b"NA", b"1e999", b"word", b"\n\n", b""]
 
 
@@ -39,11 +41,15 @@ def ill_conditioned(rng):
     return np.where(rng.random(data.shape) < rng.choice([0, 0, 0.1]), np.nan, data)
 
 
+def moments_of(data, degree, **options):
+    return table_moments(as_table(data, **options), degree, CREW)
+
+
 def assert_sound(moments):
     assert np.isfinite(moments.log_scale).all()
     assert (np.diff(moments.starts) > 0).all()
-    assert np.linalg.eigvalsh(moments.correlation)[0] > -1e-6
-    warn_of_collinearity(moments, map(str, range(len(moments.log_scale))))
+    assert np.linalg.eigvalsh(moments.correlation[:, : moments.starts[-1]])[0] > -1e-6
+    warn_of_collinearity(moments, [*map(str, range(len(moments.log_scale)))], CREW)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -55,7 +61,7 @@ def test_damaged_files(seed):
         with suppress(InputError):
             data = read_data(as_file(damaged(original, rng)))
             is_matrix = isinstance(data, Covariance)
-            assert_sound(covariance_moments(data)[1] if is_matrix else embed(as_table(data), 1))
+            assert_sound(covariance_moments(data)[1] if is_matrix else moments_of(data, 1))
             survivors += 1
     assert survivors > 10
 
@@ -65,6 +71,6 @@ def test_ill_conditioned_tables(seed):
     rng, survivors = np.random.default_rng(seed), 0
     for _ in range(40):
         with suppress(InputError):
-            assert_sound(embed(as_table(ill_conditioned(rng), missing="em"), rng.choice([1, 3])))
+            assert_sound(moments_of(ill_conditioned(rng), rng.choice([1, 3]), missing="em"))
             survivors += 1
     assert survivors > 20

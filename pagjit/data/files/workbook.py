@@ -7,7 +7,7 @@ from typing import Any
 
 from pagjit.data.files.parsing import find_decimal
 from pagjit.data.files.rows import Row
-from pagjit.data.table.table import MIN_ROWS
+from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.errors import InputError, listing, unknown_name, warn
 
 

@@ -1,14 +1,14 @@
-"""The covariance of incomplete data by expectation-maximisation, and what it is worth in rows."""
+"""The covariance of incomplete data by expectation-maximisation."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.data.moments.whitening import whitener
-from pagjit.data.table.table import MIN_ROWS
+from pagjit.data.moments.whitening import transform, whitener
 from pagjit.errors import InputError, warn
 
 _MOST_ROUNDS = 200
@@ -28,34 +28,16 @@ class _Batch(NamedTuple):
     pattern_of_row: Ints
 
 
-def effective_sample_size(present: Flags, names: Sequence[str]) -> float:
-    """The number of rows shared by the two variables that share fewest.
-
-    The searches use one sample size throughout, and any larger one would make the tests
-    between those two reject too often.
-    """
-    weights = present.astype(np.float64)
-    shared = weights.T @ weights
-    a, b = divmod(int(shared.argmin()), len(shared))
-    n = float(shared[a, b])
-    facts = f"Columns {names[a]!r} and {names[b]!r} are both present in only {n:,.0f} rows"
-    if n < MIN_ROWS:
-        raise InputError(f"{facts}, too few to relate them. Leave one of them out (--drop).")
-    if 2 * n < np.median(shared):
-        warn(f"{facts}, so every test counts only that many. Consider leaving the emptier one out.")
-    return n
-
-
 def em_covariance(data: Floats, starts: Ints, stop: Flags) -> Floats:
     """The Gaussian maximum-likelihood covariance of [rows, columns], whole blocks of it NaN.
 
     If told to stop, it returns the estimate of its last whole round.
     """
     white, colouring = _whiten_blocks(data, starts)
-    batches = list(_batches(np.isnan(white)))
+    batches = list(takewhile(lambda _: not stop[0], _batches(np.isnan(white))))
     for floor in _FLOORS:
         if (covariance := _iterate(white, batches, floor, stop)) is not None:
-            return colouring @ covariance @ colouring.T
+            return transform(covariance, colouring)
     raise InputError('EM diverged on these gaps. Use fewer or fuller columns, or missing="drop".')
 
 
@@ -64,11 +46,17 @@ def _iterate(white: Floats, batches: list[_Batch], floor: float, stop: Flags) ->
     gaps = np.isnan(white)
     mean, covariance = np.zeros(white.shape[1]), np.eye(white.shape[1])
     for _ in range(_MOST_ROUNDS):
-        previous, precision = covariance, _precision(covariance, floor)
-        wanted = takewhile(lambda _: not stop[0], batches)
-        shift, covariance = _em_round(np.where(gaps, 0, white - mean), precision, wanted)
         if stop[0]:
-            return previous
+            return covariance
+        previous, precision = covariance, _precision(covariance, floor)
+        centred = np.where(gaps, 0, white - mean)
+        doubt = _fill_gaps(centred, precision, takewhile(lambda _: not stop[0], batches))
+        if stop[0]:
+            return covariance
+        shift = centred.mean(axis=0)
+        centred -= shift
+        scatter = centred.T @ centred + doubt
+        covariance = (scatter + scatter.T) / (2 * len(white))
         mean += shift
         if not covariance.diagonal().max() < _DIVERGED:
             return None
@@ -83,8 +71,13 @@ def _iterate(white: Floats, batches: list[_Batch], floor: float, stop: Flags) ->
 
 def _precision(covariance: Floats, floor: float) -> Floats:
     """The inverse, kept positive definite where columns are collinear."""
+    with suppress(np.linalg.LinAlgError):
+        # No variance is below the floor if the inverses of all add up to less than its inverse.
+        root = np.linalg.inv(np.linalg.cholesky(covariance)).T
+        if np.vdot(root, root) < 1 / floor:
+            return root @ root.T
     variances, axes = np.linalg.eigh(covariance)
-    root: Floats = axes / np.sqrt(np.maximum(variances, floor))
+    root = axes / np.sqrt(np.maximum(variances, floor))
     return root @ root.T
 
 
@@ -99,19 +92,18 @@ def _has_settled(previous: Floats, covariance: Floats, rows: int, floor: float) 
     return bool(before - after < 0.05)
 
 
-def _whiten_blocks(data: Floats, starts: Ints) -> tuple[Floats, Floats]:
-    """Data without redundant terms, which EM could not invert, and the map that restores them."""
-    whites, colouring = [], np.zeros((data.shape[1], data.shape[1]))
-    used = 0
+def _whiten_blocks(data: Floats, starts: Ints) -> tuple[Floats, list[Floats]]:
+    """Data without redundant terms, which EM could not invert, and the maps that restore them."""
+    whites, colouring = [], []
+    centred = data - np.nanmean(data, axis=0)
     for start, stop in pairwise(starts):
-        block = data[:, start:stop] - np.nanmean(data[:, start:stop], axis=0)
+        block = centred[:, start:stop]
         seen = block[~np.isnan(block[:, 0])]
         covariance = seen.T @ seen / len(seen)
         forward, _ = whitener(covariance)
         whites.append(block @ forward.T)
-        colouring[start:stop, used : used + len(forward)] = covariance @ forward.T
-        used += len(forward)
-    return np.hstack(whites), colouring[:, :used]
+        colouring.append(covariance @ forward.T)
+    return np.hstack(whites), colouring
 
 
 def _batches(gaps: Flags) -> Iterator[_Batch]:
@@ -126,14 +118,12 @@ def _batches(gaps: Flags) -> Iterator[_Batch]:
             yield _Batch(rows, patterns, pattern_of_row.ravel())
 
 
-def _em_round(
-    centred: Floats, precision: Floats, batches: Iterable[_Batch]
-) -> tuple[Floats, Floats]:
-    """Fill the gaps of `centred`, which are zero, and return its new mean and covariance.
+def _fill_gaps(centred: Floats, precision: Floats, batches: Iterable[_Batch]) -> Floats:
+    """Fill the gaps of `centred`, which are zero, and return the scatter left around the fillings.
 
     Working from the precision matrix, a row costs an inverse the size of its gaps only.
     """
-    rows, width = centred.shape
+    width = centred.shape[1]
     pull = centred @ precision
     doubt = np.zeros(width * width)
     for batch in batches:
@@ -143,7 +133,4 @@ def _em_round(
         centred[where] = -np.einsum("rij,rj->ri", conditional[batch.pattern_of_row], pull[where])
         conditional *= np.bincount(batch.pattern_of_row)[:, None, None]
         np.add.at(doubt, cells.ravel(), conditional.ravel())
-    mean = centred.mean(axis=0)
-    centred -= mean
-    scatter = centred.T @ centred + doubt.reshape(width, width)
-    return mean, (scatter + scatter.T) / (2 * rows)
+    return doubt.reshape(width, width)

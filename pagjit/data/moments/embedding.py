@@ -19,21 +19,21 @@ class Embedding:
         self._table, self._degree = table, degree
         widths = np.where(table.levels > 0, table.levels - 1, min(degree, MAX_EMBEDDED_COLUMNS + 1))
         self.starts = np.concatenate([[0], np.cumsum(widths)]).astype(np.int64)
-        if self.starts[-1] > MAX_EMBEDDED_COLUMNS:
+        self.size = int(self.starts[-1])
+        if self.size > MAX_EMBEDDED_COLUMNS:
             widest = [table.active_names[k] for k in np.argsort(-widths, kind="stable")[:3]]
             raise InputError(
-                f"The model needs {self.starts[-1]:,} columns (one for each category or polynomial "
+                f"The model needs {self.size:,} columns (one for each category or polynomial "
                 f"term), and the limit is {MAX_EMBEDDED_COLUMNS:,}. The widest variables are "
                 f"{listing(widest)}. Merge categories, lower basis_degree or use fewer variables."
             )
         # Numbers are mapped to [-1, 1] before any product, so no unit can overflow.
-        low, high = np.fmin.reduce(table.values) / 2, np.fmax.reduce(table.values) / 2
+        low, high = table.summary.low / 2, table.summary.high / 2
         self._middle, self.half_range = high + low, high - low
 
     def chunks(self) -> Iterator[Floats]:
         """Fresh arrays of [embedded columns, some rows]. A missing value is NaN in its block."""
-        width = int(self.starts[-1])
-        step = max(_CHUNK_CELLS // width, min(width, 2048))  # A wide product needs depth too.
+        step = max(_CHUNK_CELLS // self.size, 256)  # A wide product needs depth too.
         for first in range(0, len(self._table.values), step):
             yield self._embed(self._table.values[first : first + step].T)
 
@@ -43,7 +43,7 @@ class Embedding:
         scaled /= self.half_range[:, None]
         if self._degree == 1 and not levels.any():
             return scaled
-        embedded = np.empty((self.starts[-1], values.shape[1]))
+        embedded = np.empty((self.size, values.shape[1]))
         numeric = np.flatnonzero(levels == 0)
         for k, term in enumerate(_legendre(scaled[numeric], self._degree if numeric.size else 0)):
             embedded[self.starts[numeric] + k] = term

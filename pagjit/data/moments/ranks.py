@@ -1,13 +1,16 @@
 """Normal scores, which keep the order of a column's values and nothing else."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pagjit.arrays import Flags, Floats
+from pagjit.arrays import Flags
 from pagjit.data.table.table import Table
+from pagjit.kernels.moments.summary import summarise
 
 
-def normal_scores(table: Table, stop: Flags) -> Floats:
-    """The values, each number replaced by the normal quantile of its rank. Ties share a rank."""
+def with_normal_scores(table: Table, stop: Flags) -> Table:
+    """The table, each number replaced by the normal quantile of its rank. Ties share a rank."""
     from scipy.special import ndtri  # It is slow to import.
 
     scores = table.values.copy()
@@ -18,4 +21,4 @@ def normal_scores(table: Table, stop: Flags) -> Floats:
         _, which, counts = np.unique(scores[present, j], return_inverse=True, return_counts=True)
         ranks = counts.cumsum() - (counts - 1) / 2
         scores[present, j] = ndtri(ranks / (len(which) + 1))[which]
-    return scores
+    return replace(table, values=scores, summary=summarise(scores))

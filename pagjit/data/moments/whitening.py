@@ -1,29 +1,40 @@
 """Make the columns within each variable's block uncorrelated, with unit variance."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from pagjit.arrays import Floats, Ints
+from pagjit.kernels.models.panel import pad
+
+WHITENING_MATRICES = 4  # held at once, with the covariance
 
 # Whitening a term divides rounding errors by the share of it that is new, so this cannot be tiny.
 _REDUNDANT = 1e-7
 
 
 def whiten(covariance: Floats, starts: Ints) -> tuple[Floats, Ints, Floats]:
-    """The correlation of the whitened blocks, their starts, and their former log-determinants."""
+    """The padded correlation of the whitened blocks, their starts, and their former log-scales."""
     if len(covariance) == len(starts) - 1:
         variance = covariance.diagonal()
         deviation = np.sqrt(variance)
         return _tidy(covariance / deviation / deviation[:, None]), starts, np.log(variance)
     blocks = [slice(*ends) for ends in pairwise(starts)]
     maps, log_determinants = zip(*(whitener(covariance[b, b]) for b in blocks), strict=True)
-    for _ in ("rows", "columns"):
-        covariance = np.vstack([m @ covariance[b] for m, b in zip(maps, blocks, strict=True)]).T
+    covariance = transform(covariance, maps)
     starts = np.cumsum([0, *map(len, maps)], dtype=np.int64)
     for start, stop in pairwise(starts):
         covariance[start:stop, start:stop] = np.eye(stop - start)
     return _tidy(covariance), starts, np.array(log_determinants)
+
+
+def transform(covariance: Floats, maps: Sequence[Floats]) -> Floats:
+    """The covariance after each block of columns has gone through its linear map."""
+    blocks = [slice(*ends) for ends in pairwise(np.cumsum([0, *(m.shape[1] for m in maps)]))]
+    for _ in ("rows", "columns"):
+        covariance = np.vstack([m @ covariance[b] for m, b in zip(maps, blocks, strict=True)]).T
+    return covariance
 
 
 def whitener(block: Floats) -> tuple[Floats, float]:
@@ -54,4 +65,4 @@ def _tidy(correlation: Floats) -> Floats:
     tidy /= 2
     np.clip(tidy, -1, 1, out=tidy)
     np.fill_diagonal(tidy, 1)
-    return tidy
+    return pad(tidy)

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Floats
-from pagjit.data.names import check_width, default_names, distinct_names, positions
+from pagjit.data.names import check_width, default_names, discrete_positions, distinct_names
 from pagjit.errors import InputError
+
+MOST_CODES = 20  # More different values than this look like measurements, not labels.
 
 
 @dataclass
@@ -79,15 +81,19 @@ def _from_array(array: NDArray[Any], discrete: object) -> Columns:
     if hasattr(array, "mask"):
         values = np.where(array.mask, np.nan, values)
     categorical = set(range(len(names))) if array.dtype.kind == "b" else set()
-    return Columns(names, values, positions(discrete, names), categorical)
+    return Columns(names, values, discrete_positions(discrete, names), categorical)
 
 
 def _from_polars(frame: Any, discrete: object) -> Columns:
     check_width(frame.width)
     if not all(dtype.is_float() or dtype.is_integer() for dtype in frame.dtypes):
-        return _through_pandas(frame.to_pandas(), discrete)
+        # An Enum would arrive as ordered, though its type offers no way to say that it is not.
+        enums = [name for name, dtype in frame.schema.items() if type(dtype).__name__ == "Enum"]
+        converted = frame.to_pandas()
+        unordered = {name: converted[name].cat.as_unordered() for name in enums}
+        return _through_pandas(converted.assign(**unordered), discrete)
     names = tuple(frame.columns)
-    return Columns(names, frame.cast(float).to_numpy(), positions(discrete, names))
+    return Columns(names, frame.cast(float).to_numpy(), discrete_positions(discrete, names))
 
 
 def _through_pandas(data: Any, discrete: object) -> Columns:
@@ -101,9 +107,12 @@ def _through_pandas(data: Any, discrete: object) -> Columns:
         raise InputError(f"These columns do not make a table: {error}.") from None
     check_width(frame.shape[1])
     names = distinct_names(frame.columns.tolist())
-    declared = positions(discrete, names)
-    if all(dtype.kind in "iuf" for dtype in set(frame.dtypes.tolist())):
-        return Columns(names, frame.to_numpy(np.float64, na_value=np.nan), declared)
+    declared = discrete_positions(discrete, names)
+    dtypes = set(frame.dtypes.tolist())
+    if all(dtype.kind in "iuf" for dtype in dtypes):
+        is_plain = all(isinstance(dtype, np.dtype) for dtype in dtypes)  # Its gaps are NaN already.
+        values = frame.to_numpy(np.float64, **({} if is_plain else {"na_value": np.nan}))
+        return Columns(names, values, declared)
     columns = Columns(names, np.empty(frame.shape, order="F"), declared)
     for j, (_, series) in enumerate(frame.items()):
         columns.values[:, j], kind = type_series(series, names[j], j in declared)

@@ -14,13 +14,13 @@ from pagjit.data.files.cells import (
     parse_number,
     stray_word,
 )
+from pagjit.data.table.columns import MOST_CODES
 from pagjit.errors import InputError, listing, warn
 
 Kind: TypeAlias = Literal["numbers", "categories", "dates", "nested values"]
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
 _DATES = {"datetime64", "datetime", "date", "time", "period"}
-_MOST_CODES = 20  # More different values than this look like measurements, not labels.
 
 
 def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, Kind]:
@@ -32,6 +32,9 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, K
         return _as_floats(pd.to_timedelta(series).dt.total_seconds(), name), "numbers"
     if content in _NUMBERS:
         return _as_floats(series, name), "numbers"
+    if content == "categorical" and not declared and _has_order(series):
+        places = series.cat.codes.to_numpy(np.float64)
+        return np.where(places < 0, np.nan, places), "numbers"
     if content in _DATES and not declared:
         return np.zeros(len(series)), "dates"
     try:
@@ -42,7 +45,7 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, K
     cells: list[str | None] = [*labels, None]  # The code of a missing value is -1.
     if content != "categorical":
         cells = [None if cell in MISSING_MARKERS else cell for cell in cells]
-    column = [cells[code] for code in codes.tolist()]
+    column = np.array(cells, object)[codes].tolist()
     levels = sorted({cell for cell in cells if cell is not None})
     if not declared:
         if are_dates(levels):
@@ -54,7 +57,13 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, K
                 return numbers, "numbers"
         _warn_of_doubtful_labels(levels, name)
     code_of = {level: code for code, level in enumerate(levels)}
-    return np.array([np.nan if cell is None else code_of[cell] for cell in column]), "categories"
+    places = np.array([np.nan if cell is None else code_of[cell] for cell in cells])
+    return places[codes], "categories"
+
+
+def _has_order(series: pd.Series) -> bool:
+    """Whether categories were declared to be in order, and are enough for that to matter."""
+    return bool(getattr(series.dtype, "ordered", False)) and series.nunique() > 2
 
 
 def _as_floats(series: pd.Series, name: str) -> Floats:
@@ -83,7 +92,7 @@ def _parse(column: list[str | None], index: pd.Index, name: str) -> Floats:
 
 def _look_like_codes(numbers: Floats) -> bool:
     distinct = np.unique(numbers[~np.isnan(numbers)])
-    return len(distinct) <= _MOST_CODES and bool((distinct == np.round(distinct)).all())
+    return len(distinct) <= MOST_CODES and bool((distinct == np.round(distinct)).all())
 
 
 def _warn_of_doubtful_labels(levels: list[str], name: str) -> None:
@@ -93,7 +102,9 @@ def _warn_of_doubtful_labels(levels: list[str], name: str) -> None:
         spellings.setdefault(normalize("NFKC", level).casefold().rstrip("."), []).append(level)
     if twins := [level for alike in spellings.values() if alike[1:] for level in alike]:
         warn(f"Column {name!r} has categories spelt nearly alike ({listing(twins)}), kept apart.")
-    if len(levels) > _MOST_CODES and all(level.lstrip("-<>(")[:1].isdigit() for level in levels):
+    # Plain numbers come here only when someone made them categories on purpose.
+    are_numeral = all(level.lstrip("-<>(")[:1].isdigit() for level in levels)
+    if len(levels) > MOST_CODES and are_numeral and not are_meant_as_numbers(levels):
         warn(
             f"Column {name!r} was not taken as numbers, though its values ({listing(levels, 2)}) "
             "look like them. If they are measurements, write them as plain numbers."

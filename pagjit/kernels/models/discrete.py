@@ -19,6 +19,7 @@ Rows = NDArray[np.uint32]
 
 # The rows of `Discrete.cells`
 _GIVEN, _GIVEN_AND_Y, _SPARE = range(3)
+_ROWS_PER_COUNT = 1  # the least mean count of a table that can show independence
 
 
 class Levels(NamedTuple):
@@ -38,7 +39,7 @@ class Discrete(NamedTuple):
     cells: Rows  # three ways of splitting the rows, as each row's cell
     sizes: Ints  # of the cells made by the last split
     latest: Ints  # for each old cell, the last new one made from it
-    pieces: Ints  # two rows: for each old cell, how many new ones were made from it
+    pieces: Ints  # for each old cell: how many new ones were made from it (two rows), and its size
 
 
 def sort_levels(codes: NDArray[np.int32]) -> Levels:
@@ -55,7 +56,7 @@ def sort_levels(codes: NDArray[np.int32]) -> Levels:
 def new_discrete(levels: Levels, penalty: float) -> Discrete:
     """The family for these columns."""
     n = levels.rows.shape[1]
-    cells, pieces = np.empty((3, n), np.uint32), np.empty((2, n), np.int64)
+    cells, pieces = np.empty((3, n), np.uint32), np.empty((3, n), np.int64)
     sizes, latest = np.empty(n, np.int64), np.empty(n, np.int64)
     return Discrete(levels, penalty * math.log(n), cells, sizes, latest, pieces)
 
@@ -96,6 +97,7 @@ def _split_by_all(model: Discrete, variables: Ints, without: int) -> tuple[int, 
     Return as `_split` does, and also the number of cells there could have been.
     """
     model.cells[_GIVEN, :] = 0
+    model.sizes[0] = model.cells.shape[1]
     count, total, possible = 1, model.levels.n_log_n[-1], 1.0
     for v in variables:
         if v != without:
@@ -129,13 +131,21 @@ def _evaluate(model: Discrete, y: int, parents: Ints, addable: Flags, moves: Mov
 @implements(p_value, Discrete)
 def _g_square(model: Discrete, x: int, y: int, given: Ints) -> float:
     x, y = min(x, y), max(x, y)
-    x_levels, y_levels = model.pieces[0], model.pieces[1]
+    x_levels, y_levels, given_sizes = model.pieces[0], model.pieces[1], model.pieces[2]
     count, total, _ = _split_by_all(model, given, -1)
+    for cell in range(count):
+        given_sizes[cell] = model.sizes[cell]
     with_x = _split(model, x, _GIVEN, count, _SPARE, x_levels)[1]
     y_count, with_y = _split(model, y, _GIVEN, count, _GIVEN_AND_Y, y_levels)
-    freedom = 0
+    # Only tables in which both vary hold evidence, and nearly empty ones hold none.
+    freedom = places = rows = 0
     for cell in range(count):
-        freedom += (x_levels[cell] - 1) * (y_levels[cell] - 1)
+        if x_levels[cell] > 1 and y_levels[cell] > 1:
+            freedom += (x_levels[cell] - 1) * (y_levels[cell] - 1)
+            places += x_levels[cell] * y_levels[cell]
+            rows += given_sizes[cell]
+    if freedom == 0 or rows < _ROWS_PER_COUNT * places:
+        return 0.0
     with_both = _split(model, x, _GIVEN_AND_Y, y_count, _SPARE, x_levels)[1]
     statistic = 2 * (with_both - with_x - with_y + total)
-    return chi_square_tail(statistic, float(freedom)) if freedom > 0 else 0.0
+    return chi_square_tail(statistic, float(freedom))

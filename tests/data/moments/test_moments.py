@@ -7,11 +7,14 @@ from numpy.polynomial.legendre import legvander
 
 from pagjit.data.covariance import Covariance, covariance_moments
 from pagjit.data.moments.collinearity import warn_of_collinearity
-from pagjit.data.moments.moments import embed
+from pagjit.data.moments.moments import table_moments
 from pagjit.data.table.table import as_table
 from pagjit.errors import DataWarning, InputError
+from pagjit.kernels.moments.gram import Crew
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:EM used all")
+
+CREW = Crew(np.zeros(1, bool))
 
 
 def chain(rows, columns, seed=0):
@@ -23,7 +26,13 @@ def with_holes(data, share, seed=0):
 
 
 def moments_of(data, degree=1, **options):
-    return embed(as_table(data, **options), degree)
+    return unpadded(table_moments(as_table(data, **options), degree, CREW))
+
+
+def unpadded(moments):
+    size = len(moments.correlation)
+    assert not moments.correlation[:, size:].any()
+    return moments._replace(correlation=moments.correlation[:, :size])
 
 
 def log_determinant(matrix):
@@ -48,7 +57,6 @@ def test_blocks_match_a_plain_embedding(degree):
     terms[1] = np.eye(4)[data[:, 1].astype(int), :-1]
     correlation, starts, _, log_scale = moments_of(data, degree, discrete=[1])
     assert np.diff(starts).tolist() == [degree, 3, degree]
-    assert correlation.flags.c_contiguous
     np.testing.assert_array_equal(correlation, correlation.T)
     np.testing.assert_array_equal(correlation[degree:-degree, degree:-degree], np.eye(3))
     for k in (2, 3):
@@ -72,8 +80,8 @@ def test_units_and_offsets_do_not_matter(degree, share):
 
 
 def test_too_many_embedded_columns():
-    with pytest.raises(InputError, match="12,000 columns"):
-        moments_of(chain(5, 4000), 3)
+    with pytest.raises(InputError, match="21,000 columns"):
+        moments_of(chain(5, 7000), 3)
 
 
 @pytest.mark.parametrize("degree", [0, 2.5, True])
@@ -120,14 +128,14 @@ def test_em_names_columns_that_seldom_meet():
 def collinearity(data, degree=1, **options):
     table = as_table(data, **options)
     with pytest.warns(DataWarning) as caught:
-        warn_of_collinearity(embed(table, degree), table.active_names)
-    return str(caught[0].message).split(": ")[1].split(". ")[0]
+        warn_of_collinearity(table_moments(table, degree, CREW), table.active_names, CREW)
+    return str(caught[-1].message).split(": ")[1].split(". ")[0]
 
 
 @pytest.mark.parametrize("degree", [1, 3])
 def test_duplicates_and_sums_are_named(degree):
     frame = pd.DataFrame(chain(99, 4), columns=list("abcd")).assign(g=list("xyz") * 33)
-    warn_of_collinearity(moments_of(frame, degree), frame.columns)
+    warn_of_collinearity(table_moments(as_table(frame), degree, CREW), [*frame], CREW)
     frame = frame.assign(copy=32 - 1.8 * frame["b"], total=frame["a"] + frame["c"], h=[*"qpr"] * 33)
     assert collinearity(frame, degree).split("; ") == [
         "'copy' duplicates 'b'",
@@ -153,7 +161,7 @@ def test_a_covariance_has_the_moments_of_its_rows():
         active, moments = covariance_moments(covariance)
     assert active == (0, 1, 2)
     assert not covariance.matrix.flags.writeable
-    for got, expected in zip(moments, moments_of(frame), strict=True):
+    for got, expected in zip(unpadded(moments), moments_of(frame), strict=True):
         np.testing.assert_allclose(got, expected)
 
 

@@ -171,7 +171,7 @@ def test_describe():
 
 def test_an_array_does_not_import_pandas():
     script = (
-        "import sys, numpy; from pagjit.data import moments, reading, table;"
-        "moments.embed(table.as_table(numpy.eye(6, 3)), 1); print('pandas' in sys.modules)"
+        "import sys, numpy; from pagjit.data.prepare import prepare;"
+        "prepare(numpy.eye(6, 3)); print('pandas' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

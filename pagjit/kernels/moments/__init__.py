@@ -1,0 +1,1 @@
+"""The passes over a whole table that come before any search."""

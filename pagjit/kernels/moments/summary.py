@@ -1,0 +1,76 @@
+"""The range and the moments of every column, which all checks of a table start from.
+
+Each sum runs down the rows in order, so a column's figures do not depend on where it stands.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Floats
+from pagjit.kernels.compiler.jit import entry
+
+
+class Summary(NamedTuple):
+    """Figures for each column, over the values that are present.
+
+    The moments are those of d = (x / 2 - centre) * scale, which no unit can make overflow.
+    """
+
+    low: Floats
+    high: Floats
+    present: Floats  # how many values are
+    centre: Floats  # half the mean, but for rounding
+    scale: Floats  # makes the range of d 1
+    mean: Floats  # of d: what rounding left
+    variance: Floats
+    kurtosis: Floats  # 3 for a normal column; about the rows over the few that hold the variance
+
+
+_LOW, _HIGH, _PRESENT, _CENTRE, _SCALE, _MEAN, _VARIANCE, _KURTOSIS = range(len(Summary._fields))
+
+
+@entry
+def _summarise(values: Floats, out: Floats) -> None:
+    rows, columns = values.shape
+    share = 0.5 / rows
+    for r in range(rows):
+        for j in range(columns):  # Both pass over NaN. As one loop, these two are not vectorised.
+            out[_LOW, j] = min(out[_LOW, j], values[r, j])
+            out[_HIGH, j] = max(out[_HIGH, j], values[r, j])
+        for j in range(columns):
+            x = values[r, j]
+            out[_PRESENT, j] += 0.0 if math.isnan(x) else 1.0
+            out[_CENTRE, j] += 0.0 if math.isnan(x) else x * share
+    for j in range(columns):
+        low, high = out[_LOW, j] / 2, out[_HIGH, j] / 2
+        out[_CENTRE, j] = min(max(out[_CENTRE, j] * (rows / out[_PRESENT, j]), low), high)
+        out[_SCALE, j] = 1 / (high - low)
+    for r in range(rows):
+        for j in range(columns):
+            d = (values[r, j] / 2 - out[_CENTRE, j]) * out[_SCALE, j]
+            d = 0.0 if math.isnan(d) else d
+            out[_MEAN, j] += d
+            out[_VARIANCE, j] += d * d
+            out[_KURTOSIS, j] += (d * d) * (d * d)
+    for j in range(columns):
+        out[_MEAN, j] /= out[_PRESENT, j]
+        out[_VARIANCE, j] = out[_VARIANCE, j] / out[_PRESENT, j] - out[_MEAN, j] * out[_MEAN, j]
+        out[_KURTOSIS, j] /= out[_PRESENT, j] * out[_VARIANCE, j] * out[_VARIANCE, j]
+
+
+def read_only_rows(values: Floats) -> Floats:
+    """The one kind of array that these kernels are compiled for. It is a view where it can be."""
+    rows = np.ascontiguousarray(values)
+    rows = rows.view() if rows.flags.aligned else rows.copy()
+    rows.flags.writeable = False
+    return rows
+
+
+def summarise(values: Floats) -> Summary:
+    """The summary of [rows, columns], with NaN where a value is missing."""
+    out = np.zeros((len(Summary._fields), values.shape[1]))
+    out[_LOW], out[_HIGH] = np.inf, -np.inf
+    _summarise(read_only_rows(values), out)
+    return Summary(*out)
