@@ -51,10 +51,9 @@ def _style(edge: Edge, numbers: Numbers, labelled: bool) -> Style:
         colour = VERMILION if edge.symbol == "<->" else INK
         width = 0.6 + 1.6 * share**2
     else:
-        colour = INK if not (strength and signed) else BLUE if strength > 0 else VERMILION
-        width = 0.9 + 2.6 * min(abs(strength or 0), 1)
+        colour, width = colour_of(strength, signed), width_of(strength)
     # Each half of the line, with its mark, has a shade of its own.
-    left, right = (_faded(colour, _first(end, stability, share)) for end in (at_left, at_right))
+    left, right = (faded(colour, _first(end, stability, share)) for end in (at_left, at_right))
     style: dict[str, object] = {
         "color": left if left == right else f"{left};0.5:{right}",
         "penwidth": f"{width:.2f}",
@@ -76,7 +75,7 @@ def _legend(numbers: Numbers, labelled: bool) -> list[Entry]:
     of_marks = numbers.confidence is not None or numbers.support is not None
     if of_marks or numbers.stability is not None:
         word = "sure" if of_marks else "stable"
-        entries += [Entry(f"{s:.0%} {word}", _faded(INK, s)) for s in (0.25, 0.5, 0.75, 1)]
+        entries += [Entry(f"{s:.0%} {word}", faded(INK, s)) for s in (0.25, 0.5, 0.75, 1)]
     if numbers.strength is not None:
         entries += [Entry("positive", BLUE), Entry("negative", VERMILION)]
         entries.append(Entry("Thicker is stronger."))
@@ -126,7 +125,19 @@ def _first(*shares: float | None) -> float:
     return next((share for share in shares if share is not None), 1.0)
 
 
-def _faded(colour: str, share: float) -> str:
+def colour_of(strength: float | None, signed: bool) -> str:
+    """The colour for a strength's sign."""
+    if not strength or not signed:
+        return INK
+    return BLUE if strength > 0 else VERMILION
+
+
+def width_of(strength: float | None) -> float:
+    """The width of a line, in points."""
+    return 0.9 + 2.6 * min(abs(strength or 0), 1)
+
+
+def faded(colour: str, share: float) -> str:
     """The colour mixed with white, but never so far that the edge vanishes."""
     depth = 0.28 + 0.72 * share**2
     channels = bytes.fromhex(colour[1:])

@@ -1,0 +1,142 @@
+"""Fills the page's template from an analysis.
+
+Everything is written into the HTML here, through the template's escaping. The script only shows
+and hides it, so no name ever passes through JavaScript's source.
+"""
+
+import math
+import re
+from base64 import b64encode
+from collections.abc import Iterable
+from hashlib import sha256
+from importlib.metadata import PackageNotFoundError, version
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pagjit.analysis.report.picture import Curve, picture_of
+from pagjit.analysis.report.recipe import recipe
+from pagjit.files import write_atomically
+from pagjit.graph.drawing import shading
+from pagjit.graph.edges import Edge
+from pagjit.graph.meaning import key_to_marks
+from pagjit.search.results.result import Result
+
+if TYPE_CHECKING:
+    from pagjit.analysis.analyze import Analysis
+
+_ASSETS = Path(__file__).parent / "assets"
+_SURE = 0.9
+_MOST_VIOLATIONS = 20
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
+
+
+class _Row(NamedTuple):
+    """All that the page says of one edge."""
+
+    edge: Edge
+    meaning: str
+    evidence: list[str]
+    strength: float | None
+    signed: bool
+    adjacent: float
+    confidence: float
+    support: list[float | None]
+    """For the marks at the left and at the right. A circle has none."""
+    curve: Curve | None
+
+
+def write_report(analysis: "Analysis", path: str | PathLike[str]) -> None:
+    """Write the page to a file."""
+    write_atomically(path, report_html(analysis))
+
+
+def report_html(analysis: "Analysis") -> str:
+    """The page, with its style and its script inside."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"percent": _percent, "names": _names, "numbered": _numbered}
+    script = (_ASSETS / "page.js").read_text("utf-8")
+    html = environment.get_template("page.html").render(
+        **_contents(analysis),
+        style=(_ASSETS / "page.css").read_text("utf-8"),
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], html)
+
+
+def _contents(analysis: "Analysis") -> dict[str, Any]:
+    result, graph = analysis.result, analysis.result.graph
+    picture = picture_of(graph)
+    rows = [_row(analysis, each, picture.curves) for each in analysis.edges().to_dict("records")]
+    rows.sort(key=lambda row: (-row.confidence, -abs(row.strength or 0)))
+    return {
+        "analysis": analysis,
+        "graph": graph,
+        "picture": picture,
+        "rows": rows,
+        "key": key_to_marks([row.edge for row in rows], graph.kind),
+        "hidden": result.hidden.to_dict("records"),
+        "violations": analysis.fit.violations.head(_MOST_VIOLATIONS).to_dict("records"),
+        "warnings": list(dict.fromkeys([*analysis.warnings, *result.conflicts])),
+        "recipe": recipe(analysis.settings),
+        "used": _used(result),
+        "title": "Causal analysis" + (f" of {analysis.source}" if analysis.source else ""),
+        "version": _version(),
+        "shading": shading,
+        "sure": _SURE,
+    }
+
+
+def _row(analysis: "Analysis", record: Any, curves: dict[Edge, Curve]) -> _Row:
+    edge = Edge(record["left"], record["edge"], record["right"])
+    a, b = edge.left, edge.right
+    return _Row(
+        edge=edge,
+        meaning=record["meaning"],
+        evidence=analysis.explain(a, b).splitlines(),
+        strength=None if math.isnan(record["strength"]) else record["strength"],
+        signed=analysis.unsigned.isdisjoint((a, b)),
+        adjacent=record["adjacent"],
+        confidence=record["confidence"],
+        support=[analysis.support.get((b, a)), analysis.support.get((a, b))],
+        curve=curves.get(edge),
+    )
+
+
+def _used(result: Result) -> dict[str, str]:
+    """The search's simple options, with the values that it chose for "auto"."""
+    used = {"algorithm": result.algorithm}
+    for name, given in result.options.items():
+        value = result.stats.get(name, given) if given in ("auto", None) else given
+        if isinstance(value, str | int | float):
+            used[name] = f"{value:.4g}" if isinstance(value, float) else str(value)
+    return used
+
+
+def _percent(share: float) -> int:
+    """Rounded down, so that 100 means always, and the slider agrees with what is printed."""
+    return math.floor(100 * share + 1e-9)
+
+
+def _numbered(rows: list[_Row]) -> list[tuple[int, _Row]]:
+    return list(enumerate(rows))
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(names) or "nothing"
+
+
+def _version() -> str:
+    try:
+        return version("pagjit")
+    except PackageNotFoundError:  # run from a clone that is not installed
+        return ""
