@@ -1,0 +1,108 @@
+"""The sentences that say why an effect is identified or not, and what would help."""
+
+from collections.abc import Sequence
+
+from pagjit.analysis.diagram import Diagram
+from pagjit.analysis.effects.criterion import Criterion
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
+
+_MOST_NAMED = 8
+
+
+def in_words(items: Sequence[str], last: str = "and") -> str:
+    """A list as in a sentence, "A, B and C", cut short if it is long."""
+    if len(items) > _MOST_NAMED + 1:
+        items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def no_path(criterion: Criterion) -> str:
+    """Why the effect is zero."""
+    cause, effect = _pair(criterion)
+    return f"The graph has no path along which {cause} could cause {effect}."
+
+
+def adjusted(criterion: Criterion, names: Sequence[str]) -> str:
+    """Why the effect is identified."""
+    if names:
+        text = f"Adjusting for {in_words(names)} leaves only the causal paths open."
+    else:
+        text = "No adjustment is needed: only the causal paths are open."
+    if not criterion.diagram.may_hide:
+        text += " As a DAG or CPDAG, the graph assumes that it shows every common cause."
+    return text
+
+
+def in_the_way(criterion: Criterion) -> str:
+    """The edges that break the criterion's first condition."""
+    diagram, x = criterion.diagram, criterion.x
+    by_doubt: dict[str, list[str]] = {}
+    for w in criterion.obstacles:
+        by_doubt.setdefault(_doubt(diagram, x, w), []).append(diagram.edge(x, w))
+    doubts = "; ".join(f"{in_words(edges)} {doubt}" for doubt, edges in by_doubt.items())
+    cause, effect = _pair(criterion)
+    which = "this edge" if len(criterion.obstacles) == 1 else "these edges"
+    return f"An effect of {cause} on {effect} could begin with {which}: {doubts}."
+
+
+def _doubt(diagram: Diagram, x: int, w: int) -> str:
+    marks = diagram.edges.marks
+    if not diagram.may_hide:
+        return "may run either way"
+    if marks[w, x] == TAIL:
+        return "may come with a hidden common cause"
+    if marks[x, w] == ARROW:
+        return "may be a cause, a hidden common cause, or both"
+    return "may run either way, or come from a hidden common cause"
+
+
+def what_would_settle(criterion: Criterion) -> str:
+    """The knowledge, or failing that the measurement, that would clear the obstacles."""
+    diagram, x, marks = criterion.diagram, criterion.x, criterion.diagram.edges.marks
+    cause, others = diagram.names[x], [diagram.names[w] for w in criterion.obstacles]
+    ways = []
+    if not (marks[:, x] == ARROW).any():
+        ways.append(f"that {cause} was set by design or by chance, Knowledge(exogenous={[cause]})")
+    if (marks[criterion.obstacles, x] == CIRCLE).all():
+        tiers = f"Knowledge(tiers={[others, [cause]]})"
+        ways.append(f"that {cause} cannot cause {in_words(others, 'or')}, {tiers}")
+    if not diagram.may_hide:
+        ways.append("any other direction of those edges, as required edges")
+    settled = f"It would be settled by knowing {'; or '.join(ways)}. " if ways else ""
+    if not diagram.may_hide:
+        return settled.rstrip()
+    return (
+        f"{settled}It would help to measure a cause of {cause} that is linked to "
+        f"{in_words(others)} only through it."
+    )
+
+
+def barred(criterion: Criterion, names: Sequence[str]) -> str:
+    """Why these variables must not be adjusted for."""
+    cause, effect = _pair(criterion)
+    return (
+        f"{in_words(names)} may lie on a causal path from {cause} to {effect}, or be caused by a "
+        f"variable that follows {cause} on one."
+    )
+
+
+def left_open(diagram: Diagram, walk: list[int]) -> str:
+    """The path that an adjustment fails to block."""
+    return f"It leaves open {diagram.path(walk)}, which is not a causal path."
+
+
+def cannot_block(criterion: Criterion) -> str:
+    """Why there is no valid set, although no edge is in the way."""
+    diagram = criterion.diagram
+    walk = criterion.open_walk(criterion.canonical)
+    text = (
+        "No set of measured variables was found that blocks every path that is not causal, such "
+        f"as {diagram.path(walk)}."
+    )
+    if unmeasured := [diagram.names[v] for v in dict.fromkeys(walk) if not diagram.measured[v]]:
+        text += f" It would help to measure {in_words(unmeasured, 'or')}."
+    return text
+
+
+def _pair(criterion: Criterion) -> tuple[str, str]:
+    return criterion.diagram.names[criterion.x], criterion.diagram.names[criterion.y]
