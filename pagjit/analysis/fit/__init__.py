@@ -1,0 +1,1 @@
+"""How well the data bear a graph out."""

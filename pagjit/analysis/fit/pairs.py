@@ -1,0 +1,78 @@
+"""A graph held against data, pair by pair."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.analysis.consensus import consensus
+from pagjit.analysis.diagram import as_diagram
+from pagjit.analysis.fit.blankets import Blankets
+from pagjit.analysis.fit.dependence import Dependence, Measures
+from pagjit.analysis.members import find_member
+from pagjit.arrays import Ints
+from pagjit.errors import InputError, listing
+from pagjit.graph.convert import dag_to_mag
+from pagjit.graph.graph import Graph
+from pagjit.kernels.graphs.marks import NONE, list_edges
+
+
+class PairTest(NamedTuple):
+    """The dependence of two variables given others. NaN where the data cannot tell."""
+
+    given: tuple[str, ...]
+    size: float
+    p: float
+
+
+class Pairs:
+    """Tests of pairs, each given a set that blocks every path but the pair's own edge."""
+
+    def __init__(self, graph: Graph, dependence: Dependence) -> None:
+        self._dependence, self.names = dependence, dependence.names
+        self.unsigned = frozenset(self.named(np.flatnonzero(~dependence.signed)))
+        diagram = as_diagram(_measured_part(graph, set(self.names)))
+        rows = {name: row for row, name in enumerate(diagram.names)}
+        # In the data's own numbering, so that the order of the nodes decides no tie.
+        theirs = [rows[name] for name in self.names if name in rows]
+        self._variables = np.array([v for v, name in enumerate(self.names) if name in rows])
+        self._nodes = {self.names[v]: node for node, v in enumerate(self._variables)}
+        marks = diagram.edges.marks[np.ix_(theirs, theirs)]
+
+        mag = find_member(list_edges(marks), diagram.may_hide)
+        self.legal = mag is not None
+        if mag is None:
+            mag = consensus((marks == np.arange(4)[:, None, None]).astype(np.float64))
+        self._blankets = Blankets(mag)
+
+    def test(self, a: str, b: str) -> PairTest:
+        """One pair, adjacent or not."""
+        if a not in self._nodes or b not in self._nodes:
+            return PairTest((), np.nan, np.nan)
+        x, y = sorted((self._nodes[a], self._nodes[b]))
+        given = self._variables[self._blankets.of_pair(x, y)]
+        size, p = self._dependence.measure(self._variables[y], self._variables[[x]], given)
+        return PairTest(self.named(given), float(size[0]), float(p[0]))
+
+    def independences(self) -> Iterator[tuple[int, Ints, Ints, Measures]]:
+        """Every pair that is not adjacent: a variable, others, what is given, and their tests."""
+        for y, xs, given in self._blankets.independences():
+            tested = int(self._variables[y]), self._variables[xs], self._variables[given]
+            yield *tested, self._dependence.measure(*tested)
+
+    def named(self, variables: Ints) -> tuple[str, ...]:
+        """Their names, sorted."""
+        return tuple(sorted(self.names[v] for v in variables))
+
+
+def _measured_part(graph: Graph, usable: set[str]) -> Graph:
+    """A graph whose edges are all among variables that can be tested."""
+    joined = (graph.marks != NONE).any(axis=0)
+    absent = [name for v, name in enumerate(graph.names) if joined[v] and name not in usable]
+    if unusable := [name for name in absent if name not in graph.latent]:
+        raise InputError(
+            f"The graph has edges at {listing(unusable)}, but the data cannot test them: such a "
+            "column is constant, or cannot take part for another reason. Take it out of the graph, "
+            "or name it as latent in a DAG."
+        )
+    return dag_to_mag(graph, absent) if absent else graph
