@@ -27,10 +27,10 @@ class Options:
     basis_degree: int = 3
     missing: str = "drop"
     alpha: float = 0.01
-    penalty: float = 2.0
+    penalty: float | str = "auto"
     depth: int | None = None
     start: str | Graph = "boss"
-    restarts: int = 20
+    restarts: int | str = "auto"
     tuck_depth: int = 3
     uncovered_depth: int = 1
     nonsingular_depth: int = 1
@@ -52,9 +52,11 @@ class Options:
         if not isinstance(self.start, Graph):
             check_choice("start", self.start, STARTS, ", or a Graph")
         check_between("alpha", self.alpha, 0, 1)
-        check_between("penalty", self.penalty, 0, math.inf)
+        if not _is_auto(self.penalty):
+            check_between("penalty", self.penalty, 0, math.inf, ', or "auto"')
         check_whole("basis_degree", self.basis_degree, 1)
-        check_whole("restarts", self.restarts, 0)
+        if not _is_auto(self.restarts):
+            check_whole("restarts", self.restarts, 0, ', or "auto"')
         check_whole("tuck_depth", self.tuck_depth, 1)
         check_whole("uncovered_depth", self.uncovered_depth, 0)
         check_whole("nonsingular_depth", self.nonsingular_depth, 0)
@@ -75,21 +77,27 @@ class Options:
                 )
 
 
+def _is_auto(value: object) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+
 def check_choice(name: str, value: object, choices: tuple[object, ...], also: str = "") -> None:
     """Refuse a value that is not one of the choices."""
     if getattr(value, "ndim", 0) or value not in choices:
         raise InputError(f"{name} must be one of {listing(choices, 12)}{also}, not {value!r}.")
 
 
-def check_between(name: str, value: object, low: float, high: float) -> None:
+def check_between(name: str, value: object, low: float, high: float, also: str = "") -> None:
     """Refuse all but a number strictly between the bounds."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         bounds = f"above {low}" if high == math.inf else f"between {low} and {high}"
-        raise InputError(f"{name} must be a number {bounds}, not {value!r}.")
+        raise InputError(f"{name} must be a number {bounds}{also}, not {value!r}.")
 
 
 def check_whole(name: str, value: object, least: int, also: str = "") -> None:
     """Refuse all but a whole number from `least` up."""
+    if type(value) is int and value >= least:  # the usual case, without the slow abstract check
+        return
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more{also}, not {value!r}.")
 

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pagjit.arrays import Flags, Ints
+from pagjit.arrays import Flags, Ints, Nodes
 from pagjit.kernels.compiler.jit import inline
 
 Family = tuple[Any, ...]
+
+LONGEST_SHORTLIST = 512
 
 
 class Moves(NamedTuple):
@@ -25,11 +27,19 @@ class Moves(NamedTuple):
     variable: Ints
     strength: NDArray[np.float32]
     length: Ints  # one element
+    shortlist: Nodes  # sorted: y, its parents and all that is addable, for a family that cares
+    listed: Ints  # one element: how many they are; 0 if there is no shortlist
 
 
 def new_moves(size: int) -> Moves:
     """Room for the moves among this many variables."""
-    return Moves(np.empty(size, np.int64), np.empty(size, np.float32), np.zeros(1, np.int64))
+    return Moves(
+        variable=np.empty(size, np.int64),
+        strength=np.empty(size, np.float32),
+        length=np.zeros(1, np.int64),
+        shortlist=np.empty(size, np.uint16),
+        listed=np.zeros(1, np.int64),
+    )
 
 
 @inline

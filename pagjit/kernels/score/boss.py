@@ -14,7 +14,7 @@ from pagjit.kernels.compiler.jit import entry, inline
 from pagjit.kernels.constraints import is_locked
 from pagjit.kernels.score.dags import is_gain, is_tie
 from pagjit.kernels.score.fits import END, START, Fits, count_parents, grow_shrink, is_halted
-from pagjit.kernels.score.ordering import Ordering, commit, move, next_awake
+from pagjit.kernels.score.ordering import Ordering, commit, is_involved, move, next_awake
 
 # A chain is given up once it has made this many more edges than its best place has. The rest of it
 # would need the largest parent sets, and almost never comes back to a better score.
@@ -51,7 +51,6 @@ def _slide(fits: Fits, state: Ordering, v: int, step: int, trail: _Trail, best: 
     nothing. Such moves gain nothing themselves, but they get v out of the way of others.
     """
     order, rank, scores = state.order, state.rank, fits.scores
-    involves_v = state.involved[v]
     home, fit = rank[v] // 2, state.fit[v]
     change, edges, magnitude = 0.0, 0, abs(scores[fit])
     _flag(fits, fit, trail.involved, True)
@@ -60,7 +59,8 @@ def _slide(fits: Fits, state: Ordering, v: int, step: int, trail: _Trail, best: 
         if is_locked(fits.constraints, v, z):
             break
         trail.passed[place] = state.fit[z]
-        if not (trail.involved[z] | involves_v[z]):
+        involves_v = is_involved(state, v, z)
+        if not (trail.involved[z] | involves_v):
             if step < 0 and best.place == place + 1:
                 best = _Place(place, fit, change, edges)
             continue
@@ -71,7 +71,7 @@ def _slide(fits: Fits, state: Ordering, v: int, step: int, trail: _Trail, best: 
             edges += count_parents(fits, fit) - count_parents(fits, old)
             _flag(fits, old, trail.involved, False)
             _flag(fits, fit, trail.involved, True)
-        if involves_v[z]:
+        if involves_v:
             old, new = state.fit[z], grow_shrink(fits, z, state.fit[z], rank)
             change += scores[new] - scores[old]
             edges += count_parents(fits, new) - count_parents(fits, old)

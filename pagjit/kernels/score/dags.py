@@ -18,10 +18,14 @@ class Dag(NamedTuple):
     counts: Ints
     scores: Floats
 
+    def edges(self) -> tuple[Ints, Ints]:
+        """The cause and the effect of each edge."""
+        children, columns = np.nonzero(np.arange(self.parents.shape[1]) < self.counts[:, None])
+        return self.parents[children, columns], children
+
     def marks(self) -> Marks:
         """The DAG as an endpoint matrix."""
-        children, columns = np.nonzero(np.arange(self.parents.shape[1]) < self.counts[:, None])
-        parents = self.parents[children, columns]
+        parents, children = self.edges()
         marks = np.zeros((len(self.order), len(self.order)), np.int8)
         marks[parents, children], marks[children, parents] = ARROW, TAIL
         return marks

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Ints
 from pagjit.kernels.compiler.jit import entry, inline, inner
@@ -27,9 +28,10 @@ class Ordering(NamedTuple):
     order: Ints
     rank: Ints  # twice the place in the order, so that a variable can be tried between two others
     fit: Ints
-    involved: Flags  # [x, y]: x is a parent or a want of y, so y cares on which side x stands
+    involved: NDArray[np.uint8]  # a bit for each pair; see `is_involved`
     awake: Flags  # worth another visit, since a fit near it has changed
     cursor: Ints  # one element: the variable to visit next
+    work: Ints  # one element: the parents and variables that have gained since the last `load`
 
 
 def new_ordering(size: int) -> Ordering:
@@ -38,10 +40,17 @@ def new_ordering(size: int) -> Ordering:
         order=np.arange(size),
         rank=2 * np.arange(size),
         fit=np.full(size, NO_FIT),
-        involved=np.zeros((size, size), np.bool_),
+        involved=np.zeros((size, size // 8 + 1), np.uint8),
         awake=np.zeros(size, np.bool_),
         cursor=np.zeros(1, np.int64),
+        work=np.zeros(1, np.int64),
     )
+
+
+@inline
+def is_involved(state: Ordering, x: int, y: int) -> bool:
+    """Whether x is a parent or a want of y, so that y cares on which side x stands."""
+    return bool(state.involved[x, y >> 3] >> (y & 7) & 1)
 
 
 @inner
@@ -50,10 +59,11 @@ def set_fit(fits: Fits, state: Ordering, y: int, fit: int, wake: bool) -> None:
     for each in (state.fit[y], fit):
         start, wants = fits.heads[each, START], fits.heads[each, WANTS]
         for x in fits.members[start : fits.heads[each, END]]:
-            state.involved[x, y] = each == fit
+            state.involved[x, y >> 3] ^= 1 << (y & 7)  # the old fit's bits go, then the new come
         for x in fits.members[start:wants]:
             state.awake[x] |= wake
     state.awake[y] |= wake
+    state.work[0] += wake * (1 + count_parents(fits, fit))
     state.fit[y] = fit
 
 
@@ -114,6 +124,8 @@ def load(fits: Fits, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> Non
     """Take on a DAG. With `refit`, swap the given pairs of places and choose the parents anew."""
     for place, y in enumerate(dag.order):
         state.order[place], state.rank[y] = y, 2 * place
+    if refit:
+        state.awake[:], state.cursor[0], state.work[0] = False, 0, 0
     for i in range(len(swaps)):
         first, last = min(swaps[i, 0], swaps[i, 1]), max(swaps[i, 0], swaps[i, 1])
         other = state.order[last]

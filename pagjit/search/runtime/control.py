@@ -8,6 +8,7 @@ which the kernels read in their loops.
 import os
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _TICK = 0.05  # seconds between looks at the search
+_GRACE = 5.0  # seconds to wait for the threads after Ctrl-C; the user's own test may never end
 _SLOW = 1.0  # seconds after which a run shows its progress
 
 
@@ -48,17 +50,23 @@ def new_bar(**options: Any) -> Any:
 class Control:
     """What a running search shares with whoever watches it."""
 
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int = 1) -> None:
         self.stop = np.zeros(1, np.bool_)
         self.threads = threads
         self.seconds: dict[str, float] = {}
         self._phase, self._done, self._total = "", 0, 0
+        self._cpu_seconds: list[float] = []
         self._pool: ThreadPoolExecutor | None = None
 
     @property
     def stopped(self) -> bool:
         """Whether the search has been told to end."""
         return bool(self.stop[0])
+
+    @property
+    def cpu_seconds(self) -> float:
+        """The CPU time of the threads that were started for this search."""
+        return sum(self._cpu_seconds)
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -90,11 +98,26 @@ class Control:
         helpers = []
         for thread in range(1, min(self.threads, len(items))):
             self._pool = self._pool or ThreadPoolExecutor(self.threads - 1, "pagjit")
-            helpers.append(self._pool.submit(serve, thread))
+            helpers.append(self._pool.submit(self._metered, serve, thread))
         serve(0)
         for helper in helpers:
             helper.result()
         return [outcomes[i] for i in range(len(items))]
+
+    def _metered(self, work: Callable[[Item], Value], item: Item) -> Value:
+        began = time.thread_time()
+        try:
+            return work(item)
+        finally:
+            self._cpu_seconds.append(time.thread_time() - began)
+
+    def run_here(self, search: Callable[[], Value]) -> Value:
+        """Run the search in this thread, and leave no other behind."""
+        try:
+            return search()
+        finally:
+            if self._pool:
+                self._pool.shutdown()
 
     def watch(
         self, search: Callable[[], Value], time_limit: float | None, progress: bool | None
@@ -106,12 +129,10 @@ class Control:
 
         def run() -> None:
             try:
-                outcome.append(search())
+                outcome.append(self._metered(self.run_here, search))
             except BaseException as error:
                 failure.append(error)
             finally:
-                if self._pool:
-                    self._pool.shutdown(wait=False)
                 ended.set()
 
         began, bar, limit = clock(), None, time_limit or np.inf
@@ -123,7 +144,7 @@ class Control:
                     bar = self._show(bar)
         except BaseException:
             self.stop[0] = True
-            ended.wait(0.5)
+            ended.wait(_GRACE)
             raise
         finally:
             if bar is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pagjit.data.prepare import prepare
 from pagjit.kernels.fci.findings import Findings, Tester
-from pagjit.kernels.models.custom import new_custom
+from pagjit.kernels.models.custom import Callbacks, new_custom
 from pagjit.kernels.models.family import Family
 from pagjit.kernels.models.mag.likelihood import Likelihood, new_likelihood
 from pagjit.search.knowledge.constraints import (
@@ -16,44 +16,56 @@ from pagjit.search.options import Options
 from pagjit.search.results.test_log import TestLog
 from pagjit.search.runtime.callbacks import wrap_callbacks
 from pagjit.search.runtime.control import Control, all_cores
+from pagjit.search.score.penalty import USUAL_PENALTY, choose_penalty
 
 # With less data than this, handing work to a thread takes longer than the work.
 _FEW_VARIABLES = 32
 _LEAST_BATCH = 8
+_COUNTERS = "tests", "removals", "reverts", "caps_reached"
 
 
 class Problem:
     """One run of one search. Drivers see variables only by number, from 0 to `size`."""
 
-    def __init__(self, data: object, options: Options) -> None:
-        self.options = options
-        self.dataset = prepare(
+    def __init__(self, data: object, options: Options, control: Control | None = None) -> None:
+        self.options, self.control = options, control or Control()
+        chosen = None if options.n_jobs == -1 else options.n_jobs
+        self.dataset = dataset = prepare(
             data,
             model=options.model,
             discrete=options.discrete,
             missing=options.missing,
             basis_degree=options.basis_degree,
             seed=options.seed,
+            penalty=USUAL_PENALTY if isinstance(options.penalty, str) else options.penalty,
+            stop=self.control.stop,
+            threads=int(chosen or all_cores()),
         )
-        self.size = len(self.dataset.columns)
-        dataset = self.dataset
+        self.size = len(dataset.columns)
         self.constraints = constraints_of(
             options.knowledge, dataset.names, dataset.columns, dataset.most_parents
         )
-        self.control = Control(self._count_threads())
-        self.stats: dict[str, Any] = dict.fromkeys(
-            ("tests", "removals", "reverts", "caps_reached"), 0
-        )
-        self._callbacks = wrap_callbacks(options, self.dataset.columns, self.control.stop)
+        self.control.threads = self._count_threads(chosen)
+        self.stats: dict[str, Any] = dict.fromkeys(_COUNTERS, 0)
+        self.stats.update(model=dataset.model, n=dataset.n)
         self._testers: dict[int, Tester] = {}
         self._likelihoods: dict[int, Likelihood] = {}
 
-    def _count_threads(self) -> int:
+    def _count_threads(self, chosen: int | None) -> int:
         if self.options.score or self.options.test:  # they need not be thread-safe
             return 1
-        if self.options.n_jobs not in (None, -1):
-            return int(self.options.n_jobs or 1)
-        return 1 if self.size < _FEW_VARIABLES and self.dataset.model != "discrete" else all_cores()
+        is_small = self.size < _FEW_VARIABLES and self.dataset.model != "discrete"
+        return int(chosen or (1 if is_small else all_cores()))
+
+    @cached_property
+    def penalty(self) -> float:
+        """The number that the option stands for. Only a search with a score asks."""
+        self.stats["penalty"] = penalty = choose_penalty(self.options.penalty, self.dataset)
+        return penalty
+
+    @cached_property
+    def _callbacks(self) -> Callbacks:
+        return wrap_callbacks(self.options, self.dataset.columns, self.control.stop)
 
     @cached_property
     def names(self) -> list[str]:
@@ -75,7 +87,7 @@ class Problem:
         if thread not in self._likelihoods:
             assert self.dataset.moments is not None
             correlation, starts, n, _ = self.dataset.moments
-            penalty, stop = float(self.options.penalty), self.control.stop
+            penalty, stop = self.penalty, self.control.stop
             self._likelihoods[thread] = new_likelihood(correlation, starts, n, penalty, stop)
         return self._likelihoods[thread]
 
@@ -84,15 +96,19 @@ class Problem:
         """Whether answers come from a known DAG."""
         return self.dataset.n is None
 
-    def new_score(self) -> Family:
-        """A family to score with, for one thread."""
-        return self._new_family(own=self.options.score is not None)
+    def new_score(self, discount: float = 1.0) -> Family:
+        """A family to score with, for one thread, with this share of the penalty."""
+        if self.options.score is not None:
+            return new_custom(self._callbacks)
+        return self.dataset.new_family(discount * self.penalty)
 
     def tester(self, thread: int) -> Tester:
         """This thread's test."""
         if thread not in self._testers:
-            model = self._new_family(own=self.options.test is not None)
+            own = self.options.test is not None
+            model = new_custom(self._callbacks) if own else self.dataset.new_family(USUAL_PENALTY)
             depth = self.size if self.options.depth is None else min(self.size, self.options.depth)
+            depth = depth if own else min(depth, self.dataset.most_given)
             self._testers[thread] = Tester(
                 model=model,
                 alpha=float(self.options.alpha),
@@ -101,11 +117,6 @@ class Problem:
                 stop=self.control.stop,
             )
         return self._testers[thread]
-
-    def _new_family(self, own: bool) -> Family:
-        if own:
-            return new_custom(self._callbacks)
-        return self.dataset.new_family(float(self.options.penalty))
 
     def test_pairs(
         self, findings: Findings, search: Callable[[Tester, Findings], None]

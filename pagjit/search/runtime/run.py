@@ -4,40 +4,61 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pagjit.errors import warn
+from pagjit.errors import holding_warnings, warn
 from pagjit.search.options import Options
 from pagjit.search.results.result import Result
+from pagjit.search.runtime import meter
 from pagjit.search.runtime.assembly import assemble, warn_about
 from pagjit.search.runtime.compiling import clock
+from pagjit.search.runtime.control import Control
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
 
 Driver = Callable[[Problem], Outcome]
 
+_SMALL_COLUMNS, _SMALL_ROWS = 128, 5000
+
 
 def run(
     algorithm: str, driver: Driver, data: object, *, options: dict[str, Any], fixed: dict[str, Any]
 ) -> Result:
-    """Run a driver with a public function's arguments, and with options that it fixes."""
-    began, cpu_began = clock(), time.process_time()
+    """Run a driver with a public function's options, and with those that it fixes."""
+    began, cpu_began, control = clock(), time.thread_time(), Control()
     given: dict[str, Any] = {
-        name: list(v) if isinstance(v, Iterator) else v for name, v in options.items()
+        name: list(value) if isinstance(value, Iterator) else value
+        for name, value in options.items()
     }
-    checked = Options(**given, **fixed)
-    problem = Problem(data, checked)
-    problem.control.seconds["data"] = clock() - began
+    checked, warnings = Options(**given, **fixed), list[str]()
 
     def search() -> Result:
-        outcome = driver(problem)
-        problem.stats["complete"] = not problem.control.stopped
-        problem.stats.update(model=problem.dataset.model, n=problem.dataset.n)
-        result = assemble(algorithm, problem, outcome, given)
-        problem.stats["seconds"] = {**problem.control.seconds, "total": clock() - began}
-        problem.stats["cpu_seconds"] = time.process_time() - cpu_began
-        return result
+        with holding_warnings(warnings):
+            with control.phase("data"):
+                problem = Problem(data, checked, control)
+            outcome = driver(problem)
+            problem.stats["complete"] = not control.stopped
+            return assemble(algorithm, problem, outcome, given)
 
-    result = problem.control.watch(search, checked.time_limit, checked.progress)
+    try:
+        if _is_brief(algorithm, data, checked):
+            result = control.run_here(search)
+        else:
+            result = control.watch(search, checked.time_limit, checked.progress)
+    finally:
+        meter.charge(control.cpu_seconds)
+        for message in warnings:
+            warn(message)
+    result.stats["seconds"] = {**control.seconds, "total": clock() - began}
+    result.stats["cpu_seconds"] = time.thread_time() - cpu_began + control.cpu_seconds
     if not result.stats["complete"]:
         warn(f"The time limit of {checked.time_limit:g} s was reached; this is the graph so far.")
     warn_about(result)
     return result
+
+
+def _is_brief(algorithm: str, data: object, options: Options) -> bool:
+    """Whether the search is so short that starting a thread to watch would be a good part of it."""
+    shape = getattr(data, "shape", ())
+    is_small = len(shape) == 2 and shape[0] <= _SMALL_ROWS and shape[1] <= _SMALL_COLUMNS
+    is_plain = options.restarts == 0 and options.score is None and options.missing != "em"
+    is_watched = options.time_limit is not None or bool(options.progress)
+    return algorithm in ("boss", "lv_dumb") and is_small and is_plain and not is_watched

@@ -1,8 +1,7 @@
 """Search over orders, with restarts: BOSS and GRaSP differ only in how they improve an order.
 
 Restarts come in waves. All those of a wave disturb the same best DAG, so they can run at once, and
-the waves are the same on any number of threads. A restart of a large graph may do better in one
-region and worse in another, so each region that it improves is adopted on its own.
+the waves are the same on any number of threads.
 """
 
 import math
@@ -13,116 +12,105 @@ import numpy as np
 
 from pagjit.arrays import Ints
 from pagjit.kernels.constraints import Constraints
-from pagjit.kernels.score.dags import Dag, group_changes, sort_parents_first
+from pagjit.kernels.score.dags import Dag
 from pagjit.kernels.score.fits import NO_FIT, Fits
 from pagjit.kernels.score.ordering import Ordering, load, new_ordering, unload
-from pagjit.search.knowledge.constraints import (
-    least_dag,
-)
+from pagjit.kernels.score.shortlists import Shortlists
+from pagjit.search.knowledge.constraints import least_dag
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.cache import FitTable
+from pagjit.search.score.restarts import Schedule, adopt, is_lower
+from pagjit.search.score.shortlists import draw_up_shortlists, needs_shortlists
 
 Improve = Callable[[Fits, Ordering], None]
 
-_WAVE = 10
-_SWAPS_PER_LOG = 4  # swaps in one restart, as a multiple of ln p
-# What the restarts must gain, in BIC, to replace the first graph. Less is no evidence (Kass and
-# Raftery 1995), and in simulations the graph that is easier to find is then the better bet.
-_LEAST_GAIN = 2.0
 _NO_SWAPS = np.zeros((0, 2), np.int64)
+_SHORTLIST_ROUNDS = 3
+
+
+def search_orders(problem: Problem, constraints: Constraints, improve: Improve) -> Dag:
+    """One thorough local search, then the restarts."""
+    control, options = problem.control, problem.options
+    climbers = _Climbers(problem, constraints, improve)
+    first = best = climbers.settle(least_dag(constraints), _SHORTLIST_ROUNDS)
+    schedule = Schedule(options.restarts, problem.size, options.seed)
+    for wave in schedule.waves() if options.restarts else ():
+        if control.stopped:
+            break
+        base, rivals = best, control.map(partial(climbers.restart, best), wave)
+        for rival, _ in rivals:
+            best = adopt(best, base, rival, constraints)
+        gained = is_lower(best.scores.sum(), base.scores.sum())
+        schedule.record(sum(work for _, work in rivals), gained)
+    problem.stats["restarts"] = schedule.done
+    return best if best is first else climbers.settle(best, 1)
+
+
+def refit(problem: Problem, constraints: Constraints, dag: Dag) -> Dag:
+    """Keep the order, and choose each variable's parents anew, starting from those that it has."""
+    climber = _Climber(FitTable(problem, constraints), lambda _fits, _state: None)
+    return climber.climb(dag, _NO_SWAPS, thorough=False)
+
+
+class _Climbers:
+    """A climber for each thread, all with the same shortlists."""
+
+    def __init__(self, problem: Problem, constraints: Constraints, improve: Improve) -> None:
+        self._problem, self._constraints, self._improve = problem, constraints, improve
+        self._shortlists: Shortlists | None = None
+        self._climbers: dict[int, _Climber] = {}
+
+    def settle(self, dag: Dag, rounds: int) -> Dag:
+        """Climb until no move helps. In a wide table, do so several times with new shortlists."""
+        if not needs_shortlists(self._problem):
+            return self._climber(0).climb(dag, _NO_SWAPS, thorough=True)
+        for _ in range(rounds):
+            if self._problem.control.stopped:
+                break
+            self._shortlists, self._climbers = draw_up_shortlists(self._problem, dag), {}
+            dag = self._climber(0).climb(dag, _NO_SWAPS, thorough=True)
+        return dag
+
+    def restart(self, base: Dag, thread: int, swaps: Ints) -> tuple[Dag, int]:
+        """Disturb the DAG's order and mend it. Return the new DAG, and the work that it took."""
+        climber = self._climber(thread)
+        return climber.climb(base, swaps, thorough=False), int(climber.state.work[0])
+
+    def _climber(self, thread: int) -> "_Climber":
+        if thread not in self._climbers:
+            table = FitTable(self._problem, self._constraints, self._shortlists)
+            self._climbers[thread] = _Climber(table, self._improve)
+        return self._climbers[thread]
 
 
 class _Climber:
     """One thread's local search."""
 
-    def __init__(self, problem: Problem, constraints: Constraints, improve: Improve) -> None:
-        self._control, self._improve = problem.control, improve
-        self._table, self._state = FitTable(problem, constraints), new_ordering(problem.size)
+    def __init__(self, table: FitTable, improve: Improve) -> None:
+        self._table, self._improve, self._stop = table, improve, table.fits.stop
+        self.state = new_ordering(len(table.fits.addable))
 
     def climb(self, start: Dag, swaps: Ints, thorough: bool) -> Dag:
         """Swap some places of the order, then improve it near the changes, or everywhere."""
-        state = self._state
-
-        def begin(fits: Fits) -> None:
-            state.awake[:], state.cursor[0] = False, 0
-            load(fits, state, start, swaps, True)
-
-        self._table.run(begin, self._forget)
-        if self._control.stopped:
+        state, total = self.state, math.inf
+        self._table.run(lambda fits: load(fits, state, start, swaps, True), self._forget)
+        if self._stop[0]:
             return start
-        total = math.inf
         while True:
-            state.awake[:] |= thorough
+            if thorough:
+                state.awake.fill(True)
             self._table.run(lambda fits: self._improve(fits, state), self._carry_over)
-            if NO_FIT in state.fit:  # stopped while moving to a new table
+            if self._stop[0] and NO_FIT in state.fit:  # stopped while moving to a new table
                 return start
             dag = unload(self._table.fits, state)
-            if not thorough or not _is_lower(dag.scores.sum(), total) or self._control.stopped:
+            if not thorough or self._stop[0] or not is_lower(lower := dag.scores.sum(), total):
                 return dag
-            total = dag.scores.sum()
+            total = lower
 
     def _forget(self, _old: Fits, _new: Fits) -> None:
-        self._state.fit[:], self._state.involved[:] = NO_FIT, False
+        self.state.fit[:], self.state.involved[:] = NO_FIT, 0
 
     def _carry_over(self, old: Fits, new: Fits) -> None:
-        dag = unload(old, self._state)
+        dag = unload(old, self.state)
         self._forget(old, new)
-        load(new, self._state, dag, _NO_SWAPS, False)
-
-
-def search_orders(problem: Problem, constraints: Constraints, improve: Improve) -> Dag:
-    """One thorough local search, then the restarts."""
-    control, restarts = problem.control, problem.options.restarts
-    climbers: dict[int, _Climber] = {}
-
-    def climb(thread: int, swaps: Ints, start: Dag, thorough: bool) -> Dag:
-        if thread not in climbers:
-            climbers[thread] = _Climber(problem, constraints, improve)
-        return climbers[thread].climb(start, swaps, thorough)
-
-    first = best = climb(0, _NO_SWAPS, least_dag(constraints), thorough=True)
-    if restarts == 0:
-        return best
-
-    random = np.random.default_rng([problem.options.seed, 1])
-    count = max(1, round(_SWAPS_PER_LOG * math.log(problem.size)))
-    for done in range(0, restarts, _WAVE):
-        if control.stopped:
-            return best
-        wave = random.integers(problem.size, size=(min(_WAVE, restarts - done), count, 2))
-        base = best
-        for rival in control.map(partial(climb, start=base, thorough=False), list(wave)):
-            best = _adopt(best, base, rival, constraints)
-    best = climb(0, _NO_SWAPS, best, thorough=True)
-    is_bic = not problem.is_oracle and problem.options.score is None
-    return first if is_bic and first.scores.sum() - best.scores.sum() < _LEAST_GAIN else best
-
-
-def _is_lower(new: float, old: float) -> bool:
-    return new + 1e-6 + 1e-13 * abs(new) < old
-
-
-def _adopt(best: Dag, base: Dag, rival: Dag, constraints: Constraints) -> Dag:
-    """Take from `rival` each group of changes to `base` that improves `best` and makes no cycle."""
-    labels = group_changes(base, rival)
-    changed = np.flatnonzero(labels >= 0)
-    gains = np.bincount(labels[changed], (best.scores - rival.scores)[changed])
-    for label in np.flatnonzero(gains > 0):
-        group = changed[labels[changed] == label]
-        if _is_lower(rival.scores[group].sum(), best.scores[group].sum()):
-            joined = _with_parents(best, rival, group)
-            if sort_parents_first(joined, constraints):
-                best = joined
-    return best if _is_lower(best.scores.sum(), rival.scores.sum()) else rival
-
-
-def _with_parents(dag: Dag, other: Dag, group: Ints) -> Dag:
-    """A copy of `dag` in which the group has the parents that it has in `other`."""
-    parents = np.zeros(
-        (len(dag.order), max(dag.parents.shape[1], other.parents.shape[1])), np.int64
-    )
-    parents[:, : dag.parents.shape[1]] = dag.parents
-    parents[group, : other.parents.shape[1]] = other.parents[group]
-    counts, scores = dag.counts.copy(), dag.scores.copy()
-    counts[group], scores[group] = other.counts[group], other.scores[group]
-    return Dag(dag.order.copy(), parents, counts, scores)
+        load(new, self.state, dag, _NO_SWAPS, False)

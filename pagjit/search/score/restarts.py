@@ -1,0 +1,82 @@
+"""How many restarts an order search makes, and how their gains are put together."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pagjit.arrays import Ints
+from pagjit.kernels.constraints import Constraints
+from pagjit.kernels.score.dags import Dag, group_changes, sort_parents_first
+
+_WAVE = 10
+_SWAPS_PER_LOG = 4  # swaps in one restart, as a multiple of ln p
+
+# "auto" makes the least number, and goes on until the last gain is long past or its work is spent.
+_LEAST_RESTARTS = 20
+_PATIENCE = 300
+_WORK = 150_000  # changes of a parent, up to `_SMALL` variables; it falls to none at `_LARGE`
+_SMALL, _LARGE = 40, 100
+
+
+class Schedule:
+    """The restarts of one search. It counts work and never looks at a clock."""
+
+    def __init__(self, restarts: int | str, size: int, seed: int) -> None:
+        self._asked, self._size, self._seed = restarts, size, seed
+        self._work_left = _WORK * min(1.0, (_LARGE - size) / (_LARGE - _SMALL))
+        self.done = self._done_at_last_gain = 0
+
+    def waves(self) -> Iterator[list[Ints]]:
+        """For each restart of each wave, the pairs of places to swap."""
+        random = np.random.default_rng([self._seed, 1])
+        swaps = max(1, round(_SWAPS_PER_LOG * math.log(self._size)))
+        while count := self._next_wave():
+            self.done += count
+            yield list(random.integers(self._size, size=(count, swaps, 2)))
+
+    def record(self, work: int, gained: bool) -> None:
+        """Say how the last wave went."""
+        self._work_left -= work
+        if gained:
+            self._done_at_last_gain = self.done
+
+    def _next_wave(self) -> int:
+        if not isinstance(self._asked, str):
+            return min(_WAVE, self._asked - self.done)
+        patience = min(_PATIENCE, self._size**2)  # a tiny table has few orders to try
+        pays = self._work_left > 0 and self.done - self._done_at_last_gain < patience
+        return _WAVE if self.done < _LEAST_RESTARTS or pays else 0
+
+
+def is_lower(new: float, old: float) -> bool:
+    """Whether a score has fallen by more than rounding error."""
+    return new + 1e-6 + 1e-13 * abs(new) < old
+
+
+def adopt(best: Dag, base: Dag, rival: Dag, constraints: Constraints) -> Dag:
+    """Take from `rival` each group of changes to `base` that improves `best` and makes no cycle.
+
+    A restart of a large graph may do better in one region and worse in another.
+    """
+    labels = group_changes(base, rival)
+    changed = np.flatnonzero(labels >= 0)
+    gains = np.bincount(labels[changed], (best.scores - rival.scores)[changed])
+    for label in np.flatnonzero(gains > 1e-6):
+        group = changed[labels[changed] == label]
+        if is_lower(rival.scores[group].sum(), best.scores[group].sum()):
+            joined = _with_parents(best, rival, group)
+            if sort_parents_first(joined, constraints):
+                best = joined
+    return best if is_lower(best.scores.sum(), rival.scores.sum()) else rival
+
+
+def _with_parents(dag: Dag, other: Dag, group: Ints) -> Dag:
+    """A copy of `dag` in which the group has the parents that it has in `other`."""
+    width = max(dag.parents.shape[1], other.parents.shape[1])
+    parents = np.zeros((len(dag.order), width), np.int64)
+    parents[:, : dag.parents.shape[1]] = dag.parents
+    parents[group, : other.parents.shape[1]] = other.parents[group]
+    counts, scores = dag.counts.copy(), dag.scores.copy()
+    counts[group], scores[group] = other.counts[group], other.scores[group]
+    return Dag(order=dag.order.copy(), parents=parents, counts=counts, scores=scores)
