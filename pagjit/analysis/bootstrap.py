@@ -13,7 +13,7 @@ from pagjit.arrays import Floats, Ints
 from pagjit.data.covariance import Covariance
 from pagjit.data.oracle import Oracle
 from pagjit.data.table.table import Table, as_table, take_rows
-from pagjit.errors import InputError, listing, warn
+from pagjit.errors import InputError, holding_warnings, listing, warn
 from pagjit.files import write_atomically
 from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES, Drawing
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
@@ -28,7 +28,7 @@ from pagjit.search.knowledge.constraints import (
 )
 from pagjit.search.knowledge.marks import impose
 from pagjit.search.options import check_whole
-from pagjit.study.jobs import quietly, run_jobs
+from pagjit.study.jobs import run_jobs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -150,7 +150,7 @@ def _run(job: _Job) -> tuple[Ints, Ints, bool]:
     table, options = take_rows(job.table, rows), dict(job.options)
     if len(table.active) < 2:
         return np.zeros((4, 0), np.int64), np.zeros(0, np.int64), True
-    with quietly():
+    with holding_warnings([]):
         if options.get("knowledge") and (lost := set(job.table.active) - set(table.active)):
             options["knowledge"] = options["knowledge"].without(table.names[j] for j in lost)
         result = job.search(table, **options, seed=job.seed, n_jobs=1, progress=False)
@@ -167,7 +167,7 @@ def _summary(shares: Floats, names: tuple[str, ...], knowledge: Knowledge | None
     mag = consensus(shares)
     pag = pag_of_mag(mag)
     if knowledge is not None:
-        with quietly():
+        with holding_warnings([]):
             constraints = constraints_of(knowledge, names, np.arange(len(names)), 0)
         impose(constraints, pag, separators_of(mag.marks), list(names))
     return Graph(pag.marks, names)

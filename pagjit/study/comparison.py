@@ -1,28 +1,36 @@
 """A simulation study: a grid of conditions, by runs, by algorithms."""
 
 import itertools
+import math
+import threading
 import time
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pagjit.errors import InputError, listing
+from pagjit.errors import InputError, holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
-from pagjit.search.catalogue import PAG_SEARCHES, SEARCHES, find_search, options_of
-from pagjit.search.options import Options, check_whole
+from pagjit.search.catalogue import Search
+from pagjit.search.options import check_whole
 from pagjit.search.results.result import Result
 from pagjit.search.results.saving import plain
-from pagjit.study.jobs import quietly, run_jobs
-from pagjit.study.journal import KEY, Journal, Row
+from pagjit.search.runtime.meter import metered
+from pagjit.study.entrants import Algorithm, Entrant, entrants_of
+from pagjit.study.jobs import check_how, run_jobs
 from pagjit.study.metrics import evaluate
+from pagjit.study.records.journal import KEY, Journal, Row
 from pagjit.study.simulation import check_design, simulate
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Algorithm = str | Callable[..., Result | Graph]
+MAX_COMPARED_RUNS = 1_000_000
+
+_THE_PAPERS = "lv_dumb", "fcit", "boss_fci", "grasp_fci", "gfci", "fci"
+_KINDS_AS_BEFORE = "gaussian", "nongaussian"  # whose tables are those that earlier releases drew
 
 
 class _Condition(NamedTuple):
@@ -34,25 +42,25 @@ class _Condition(NamedTuple):
     n: int
 
 
-class _Entrant(NamedTuple):
-    label: str
-    function: Callable[..., Result | Graph]
-    options: str  # as text, so that a resumed study does not mix two settings
-
-
 class _Job(NamedTuple):
     condition: _Condition
     run: int
     seed: int
-    entrants: list[_Entrant]
+    entrants: list[Entrant]
 
-    def key(self, entrant: _Entrant) -> Row:
-        values = *self.condition, self.run, self.seed, entrant.label, entrant.options
-        return dict(zip(KEY, values, strict=True))
+    def key(self, entrant: Entrant) -> Row:
+        which = entrant.label, entrant.options, entrant.fingerprint
+        return dict(zip(KEY, (*self.condition, self.run, self.seed, *which), strict=True))
+
+    def __str__(self) -> str:
+        design = {**self.condition._asdict(), "seed": self.seed}
+        arguments = ", ".join(f"{name}={value!r}" for name, value in design.items())
+        labels = listing(entrant.label for entrant in self.entrants)
+        return f"run {self.run} of {labels}, on simulate({arguments})"
 
 
 def compare(
-    algorithms: Algorithm | Iterable[Algorithm] | Mapping[str, Algorithm] = tuple(PAG_SEARCHES),
+    algorithms: Algorithm | Iterable[Algorithm] | Mapping[str, Algorithm] = _THE_PAPERS,
     *,
     measured: int | Iterable[int] = 20,
     degree: float | Iterable[float] = 4,
@@ -77,15 +85,18 @@ def compare(
     """
     check_whole("runs", runs, 1)
     check_whole("seed", seed, 0)
-    entrants = _entrants(algorithms, options)
+    check_how(n_jobs, progress)
+    entrants = entrants_of(algorithms, options)
     axes = (measured, degree, latents, selection, kind, n)
-    grid = map(_values, _Condition._fields, axes)
+    grid = list(map(_values, _Condition._fields, axes))
+    _check_count(math.prod(map(len, grid)) * int(runs) * len(entrants))
     jobs = [
         _Job(condition, run, _seed_of(condition, run, seed), entrants)
         for condition in map(_checked, itertools.product(*grid))
         for run in range(runs)
     ]
     with Journal(out) as journal:
+        _take_up_earlier_rows(journal, jobs)
         left = [
             job._replace(entrants=[e for e in entrants if job.key(e) not in journal])
             for job in jobs
@@ -96,6 +107,14 @@ def compare(
         for _, rows in run_jobs(_run, left, n_jobs=n_jobs, scheduler=scheduler, progress=progress):
             journal.add(rows)
     return journal.table([job.key(entrant) for job in jobs for entrant in entrants])
+
+
+def _check_count(rows: int) -> None:
+    if rows > MAX_COMPARED_RUNS:
+        raise InputError(
+            f"The study would have {rows:,} rows, and the limit is {MAX_COMPARED_RUNS:,}. "
+            "Ask for fewer runs or conditions."
+        )
 
 
 def _values(name: str, axis: Any) -> list[Any]:
@@ -116,63 +135,70 @@ def _seed_of(condition: _Condition, run: int, seed: int) -> int:
     return zlib.crc32(repr((*condition[:-1], run, int(seed))).encode())
 
 
-def _entrants(algorithms: Any, options: dict[str, Any]) -> list[_Entrant]:
-    if isinstance(algorithms, Mapping):
-        labelled = [(str(label), algorithm) for label, algorithm in algorithms.items()]
-    else:
-        alone = isinstance(algorithms, str) or not isinstance(algorithms, Iterable)
-        labelled = [(_label(each), each) for each in ([algorithms] if alone else algorithms)]
-    labels = [label for label, _ in labelled]
-    if not labels or len(set(labels)) < len(labels):
-        raise InputError(
-            f"Give algorithms with different names, or a dict; not [{listing(labels)}]."
+def _take_up_earlier_rows(journal: Journal, jobs: list[_Job]) -> None:
+    """Use a row without a fingerprint where all that it records says that it is of this run."""
+    taken, passed_over = 0, dict[str, None]()
+    for job in jobs:
+        for entrant in job.entrants:
+            key = job.key(entrant)
+            rows = [] if key in journal else journal.without_fingerprint(key)
+            alike = [row for row in rows if entrant.continues(row["options"])]
+            if alike and job.condition.kind in _KINDS_AS_BEFORE:
+                journal.rekey(alike[0], key)
+                taken += 1
+            elif rows:
+                passed_over[entrant.label] = None
+    if taken:
+        warn(
+            f"{taken:,} rows from an earlier release were used. It knew an algorithm by its name "
+            "and options alone; to run them again, choose another file."
         )
-    entrants, unused = [], set(options)
-    for label, algorithm in labelled:
-        if callable(algorithm) and algorithm not in SEARCHES.values():
-            entrants.append(_Entrant(label, algorithm, "default"))
-            continue
-        search = find_search(algorithm)
-        own = {name: options[name] for name in options_of(search) if name in options}
-        Options(**own)
-        unused -= own.keys()
-        text = " ".join(f"{name}={plain(value)}" for name, value in own.items()) or "default"
-        entrants.append(_Entrant(label, partial(search, **own, n_jobs=1, progress=False), text))
-    if unused:
-        raise InputError(f"None of the named algorithms has the option {listing(sorted(unused))}.")
-    return entrants
-
-
-def _label(algorithm: Any) -> str:
-    if not callable(algorithm):
-        return find_search(algorithm).__name__
-    return str(getattr(getattr(algorithm, "func", algorithm), "__name__", "custom"))
+    if passed_over:
+        warn(
+            f"The file's rows of {listing(passed_over)} from an earlier release may be of another "
+            "experiment, so they stay in it and the runs are made anew. That release had penalty=2 "
+            "and restarts=20 by default, and other nonlinear and discrete tables."
+        )
 
 
 def _warm_up(job: _Job) -> None:
     """Load each built-in search's kernels, so that this is not counted as its time."""
     for entrant in job.entrants:
-        if isinstance(call := entrant.function, partial) and call.func in SEARCHES.values():
-            chosen = {k: v for k, v in call.keywords.items() if k in ("model", "r4", "score_check")}
-            _run_small(call.func, job.condition.kind, **chosen)
+        if entrant.search is not None:
+            names = entrant.settings.keys() & {"model", "r4", "score_check"}
+            _run_small(
+                entrant.search, job.condition.kind, **{k: entrant.settings[k] for k in names}
+            )
 
 
 @cache
-def _run_small(search: Callable[..., Result], kind: str, **options: Any) -> None:
-    with quietly():
-        search(simulate(12, 4, 3, 2000, kind=kind).data, **options, progress=False)
+def _run_small(search: Search, kind: str, **options: Any) -> None:
+    # What the search cannot do with such data, its first run will say.
+    with holding_warnings([]), suppress(InputError):
+        search(simulate(12, 4, 3, 2000, kind=kind).data, **options, n_jobs=1, progress=False)
 
 
 def _run(job: _Job) -> list[Row]:
     _warm_up(job)
     simulation, rows = simulate(**job.condition._asdict(), seed=job.seed), []
     for entrant in job.entrants:
-        data, began = simulation.data.copy(), time.process_time()
-        with quietly():
-            estimate = entrant.function(data)
-        seconds = time.process_time() - began
+        with holding_warnings([]):
+            estimate, seconds = _timed(entrant, simulation.data.copy())
         if not isinstance(estimate, Result | Graph):
             found = type(estimate).__name__
             raise InputError(f"{entrant.label!r} must return a Result or a Graph, not {found}.")
         rows.append(job.key(entrant) | evaluate(estimate, simulation) | {"cpu_seconds": seconds})
     return rows
+
+
+def _timed(entrant: Entrant, data: "pd.DataFrame") -> tuple[object, float]:
+    """An algorithm's estimate, and the CPU seconds of its own threads.
+
+    The threads of another library show only in the time of the whole process. That is the run's
+    own in a main thread; a Dask worker has other threads, for other tasks.
+    """
+    began = time.process_time()
+    estimate, seconds = metered(partial(entrant.function, data))
+    if entrant.search is None and threading.current_thread() is threading.main_thread():
+        seconds = time.process_time() - began
+    return estimate, seconds

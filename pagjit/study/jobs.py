@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, TypeVar
 
-from pagjit.errors import InputError, holding_warnings
+from pagjit.errors import InputError
 from pagjit.search.options import check_choice, check_jobs
 from pagjit.search.runtime.control import all_cores, new_bar, wants_progress
 from pagjit.study.cluster import Cluster, ClusterLostError
@@ -139,7 +139,3 @@ def _in_processes(
     from joblib import Parallel, delayed
 
     yield from Parallel(workers, return_as="generator_unordered")(map(delayed(work), tasks))
-
-
-def quietly() -> Any:
-    return holding_warnings([])

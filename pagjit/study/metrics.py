@@ -20,9 +20,11 @@ COUNTS = (
     *("wrong_marks", "bidirected_shared", "bidirected_right", "bidirected_claimed", "tests"),
     *("hidden_found", "hidden_true", "hidden_exact", "hidden_false"),
 )
-_OF_THE_DAG = (
+METRICS = (
+    *("AP", "AR", "AHP", "AHR", "AHPC", "AHRC", "tail_precision", "tail_recall", "wrong_marks"),
     *("arrow_path_precision", "tail_path_precision", "bidirected_precision", "bidirected_right"),
-    *("bidirected_claimed", "hidden_found", "hidden_true", "hidden_exact", "hidden_false"),
+    *("bidirected_claimed", "legal", "tests", "cpu_seconds", "BP", "BR", "bidirected_shared"),
+    *("hidden_found", "hidden_true", "hidden_exact", "hidden_false"),
     *("hidden_precision", "hidden_recall"),
 )
 
@@ -36,7 +38,7 @@ def evaluate(graph: Graph | Result, simulation: Simulation | Graph) -> dict[str,
     stats = graph.stats if isinstance(graph, Result) else {}
     estimate, model = _graph_and_model(graph)
     truth = truth_for(estimate, simulation)
-    figures = _against_graph(estimate, truth.graph) | dict.fromkeys(_OF_THE_DAG, math.nan)
+    figures = dict.fromkeys(METRICS, math.nan) | _against_graph(estimate, truth.graph)
     if truth.dag is not None:
         figures |= _against_dag(estimate, truth)
         found = [] if model is None else _hidden_causes(model, model.latent, estimate.names)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pagjit.errors import InputError, listing
 from pagjit.files import write_atomically
-from pagjit.study.journal import KEY
+from pagjit.study.records.journal import KEY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,25 +32,31 @@ _TITLES = {
 # Okabe and Ito's colours, which colour-blind readers can tell apart
 _COLOURS = "#E69F00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000"
 _MARKERS = "sov^DPX*"
+_FURTHER_TITLES = {
+    "BP": "Precision of <-> against the PAG",
+    "BR": "Recall of <-> against the PAG",
+    "hidden_precision": "Precision of hidden causes' children",
+    "hidden_recall": "Recall of hidden causes' children",
+}
 _ACROSS = 4
 
 
 def summarize(table: "pd.DataFrame", by: Sequence[str] = (*_DESIGN, "n")) -> "pd.DataFrame":
     """The means over runs, for each algorithm and each value of the columns `by`.
 
-    A run in which a ratio is undefined is left out of its mean. Bidirected precision is pooled,
+    A run in which a ratio is undefined is left out of its mean. Bidirected precisions are pooled,
     right edges over claimed ones, because most single runs claim few or none. An algorithm that was
-    run with different options gets a row for each.
+    run with different options, or with different code, gets a row for each.
     """
     groups = [*([by] if isinstance(by, str) else by), "algorithm"]
     _need(table, [*groups, "bidirected_right", "bidirected_claimed"])
-    if "options" in table:
-        differs = table.groupby("algorithm")["options"].transform("nunique") > 1
-        labels = table["algorithm"] + " (" + table["options"] + ")"
-        table = table.assign(algorithm=labels.where(differs, table["algorithm"]))
+    for column in ("options", "fingerprint"):
+        table = _tell_apart(table, column)
     figures = [name for name in table.select_dtypes("number") if name not in KEY]
     means = table.groupby(groups, sort=False)[figures].mean()
     means["bidirected_precision"] = means["bidirected_right"] / means["bidirected_claimed"]
+    if "bidirected_shared" in means:
+        means["BP"] = means["bidirected_shared"] / means["bidirected_claimed"]
     return means.reset_index()
 
 
@@ -97,6 +103,16 @@ def check_plotting(path: str | PathLike[str] | None) -> Any:
     return Figure
 
 
+def _tell_apart(table: "pd.DataFrame", column: str) -> "pd.DataFrame":
+    """Add this column to the label of each algorithm that has several values in it."""
+    if column not in table:
+        return table
+    values = table[column].astype(object).fillna("").astype(str).replace("", "earlier release")
+    differs = values.groupby(table["algorithm"].to_numpy()).transform("nunique") > 1
+    labels = table["algorithm"] + " (" + values + ")"
+    return table.assign(algorithm=labels.where(differs, table["algorithm"]))
+
+
 def _need(table: "pd.DataFrame", columns: Sequence[str]) -> None:
     if lacking := [name for name in columns if name not in getattr(table, "columns", ())]:
         raise InputError(f"Expected a table from compare, with the columns {listing(lacking)}.")
@@ -109,7 +125,7 @@ def _draw_panel(panel: Any, rows: "pd.DataFrame", metric: str) -> None:
         panel.plot(points["n"], points[metric], markersize=4, linewidth=1.3, **style)
     sizes = sorted(rows["n"].unique())
     panel.set(xscale="log", xlabel="rows", yscale="log" if metric == "cpu_seconds" else "linear")
-    panel.set_title(_TITLES.get(metric, metric), fontsize=10)
+    panel.set_title((_TITLES | _FURTHER_TITLES).get(metric, metric), fontsize=10)
     panel.set_xticks(sizes, map(str, sizes))
     panel.set_xticks([], minor=True)
     panel.grid(alpha=0.25)

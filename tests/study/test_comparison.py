@@ -71,6 +71,8 @@ def test_a_foreign_file_is_left_alone(tmp_path):
         ({"algorithms": ["pc"]}, "algorithm must be one of"),
         ({"algorithms": ["fci"], "penalty": 2}, "has the option 'penalty'"),
         ({"algorithms": [len]}, "must return a Result or a Graph, not int"),
+        ({"runs": 10**9}, "the limit is"),
+        ({"out": "no/such/folder.csv"}, "folder does not exist"),
         ({"n": []}, "n needs at least one value"),
     ],
 )
@@ -98,3 +100,14 @@ def test_a_summary_keeps_different_options_apart():
     table = pd.concat([pagjit.compare(**study), pagjit.compare(**study, alpha=0.2)])
     labels = pagjit.summarize(table)["algorithm"].tolist()
     assert labels == ["fcit (default)", "lv_dumb", "fcit (alpha=0.2)"]
+
+
+def test_the_default_algorithms_are_the_papers_six():
+    table = pagjit.compare(measured=5, degree=2, latents=0, runs=1, n_jobs=1)
+    assert list(table["algorithm"]) == ["lv_dumb", "fcit", "boss_fci", "grasp_fci", "gfci", "fci"]
+
+
+def test_an_error_says_in_which_run_it_came():
+    with pytest.raises(ZeroDivisionError) as caught:
+        pagjit.compare({"faulty": lambda data: 1 / 0}, **SMALL)
+    assert "run 0 of 'faulty', on simulate(measured=8" in caught.value.__notes__[0]

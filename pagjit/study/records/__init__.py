@@ -1,0 +1,1 @@
+"""The file of a comparison, and how it knows one run from another."""
