@@ -14,12 +14,11 @@ from pagjit.data.table.table import Table, as_table, take_rows
 from pagjit.errors import InputError, holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
 from pagjit.graph.parts import edge_ends
+from pagjit.limits import MAX_RESAMPLES
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
 from pagjit.search.options import check_whole
 from pagjit.search.results.result import Result
 from pagjit.study.jobs import run_jobs
-
-MAX_RESAMPLES = 100_000
 
 # Up to here, starting processes would cost more than threads lose by sharing the interpreter.
 _SECONDS_FOR_THREADS = 1.5

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pagjit.errors import InputError, holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
+from pagjit.limits import MAX_COMPARED_RUNS
 from pagjit.search.catalogue import Search
 from pagjit.search.options import check_whole
 from pagjit.search.results.result import Result
@@ -26,8 +27,6 @@ from pagjit.study.simulation import check_design, simulate
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MAX_COMPARED_RUNS = 1_000_000
 
 _THE_PAPERS = "lv_dumb", "fcit", "boss_fci", "grasp_fci", "gfci", "fci"
 _KINDS_AS_BEFORE = "gaussian", "nongaussian"  # whose tables are those that earlier releases drew

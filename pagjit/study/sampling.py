@@ -3,19 +3,20 @@
 import numpy as np
 
 from pagjit.arrays import Floats
+from pagjit.data.memory import check_memory
 from pagjit.errors import InputError
+from pagjit.limits import MAX_SIMULATED_CELLS
 from pagjit.study.models import Model
-
-MAX_SIMULATED_CELLS = 250_000_000
 
 KINDS = ("gaussian", "nongaussian", "nonlinear", "discrete")
 
 _LEVELS = 3
+_BYTES_PER_CELL = 24  # as drawn, as a node's parents, and in the table
 _PILOT_ROWS = 500
 
 
 def check_cells(nodes: int, n: int, selection: int) -> None:
-    """Refuse to draw more than memory is likely to hold."""
+    """Refuse to draw more than the limit, or than memory holds."""
     most = MAX_SIMULATED_CELLS // int(nodes)
     if n > most:
         raise InputError(
@@ -27,6 +28,8 @@ def check_cells(nodes: int, n: int, selection: int) -> None:
             f"Each selection variable discards half of the rows, so {selection} leave at most "
             f"{most >> int(selection):,}, not {n:,}. Ask for fewer of either."
         )
+    needed = (_BYTES_PER_CELL * int(n) * 2 ** int(selection) + int(nodes)) * int(nodes)
+    check_memory(needed, f"Simulating {n:,} rows of {nodes:,} nodes", "Ask for fewer.")
 
 
 def draw_rows(random: np.random.Generator, model: Model, n: int, kind: str) -> Floats:

@@ -27,7 +27,7 @@ def expected():
 
 @pytest.fixture(scope="module")
 def client(expected):  # after `expected`, so that the workers find the kernels compiled
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),  # each costs a restart
         LocalCluster(n_workers=2, **options) as cluster,
@@ -42,7 +42,7 @@ def on_cluster(client):
 
 def in_this_process(threads):
     """A cluster that starts at once, for tests that kill no process."""
-    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     return LocalCluster(n_workers=1, threads_per_worker=threads, processes=False, **options)
 
 
@@ -147,13 +147,15 @@ def test_a_lost_cluster_is_named_and_the_finished_rows_are_kept(
     tmp_path, monkeypatch, lost, message
 ):
     monkeypatch.setattr(clusters, "_WORKER_SECONDS", 1)
+    monkeypatch.setattr(clusters, "_CONNECT_SECONDS", 3)
     path = tmp_path / "runs.csv"
 
     def slow(data):
         time.sleep(0.1)
         return pagjit.Graph.from_edges([], data.columns)
 
-    with in_this_process(threads=1) as cluster, ThreadPoolExecutor() as aside:
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
+    with impatient, in_this_process(threads=1) as cluster, ThreadPoolExecutor() as aside:
         design = TINY | {"runs": 1000, "out": path, "scheduler": cluster.scheduler_address}
         study = aside.submit(pagjit.compare, slow, **design)
         while not path.exists() and not study.done():
