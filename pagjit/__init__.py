@@ -1,6 +1,11 @@
 """Causal discovery with hidden confounders and selection bias: from a table to a PAG."""
 
+from pagjit.analysis.analyze import analyze
+from pagjit.analysis.answers import Analysis
 from pagjit.analysis.bootstrap import Bootstrap, bootstrap
+from pagjit.analysis.effects.adjustment import adjustment, is_adjustment
+from pagjit.analysis.effects.effect import Effect, effect
+from pagjit.analysis.fit.check import Fit, check_fit
 from pagjit.data.covariance import Covariance
 from pagjit.data.files.reading import read_covariance, read_table
 from pagjit.data.oracle import Oracle
@@ -22,25 +27,32 @@ from pagjit.study.summary import plot_comparison, summarize
 __version__ = "0.1.0"
 
 __all__ = [
+    "Analysis",
     "Bootstrap",
     "Covariance",
     "DataWarning",
+    "Effect",
+    "Fit",
     "Graph",
     "InputError",
     "Knowledge",
     "Oracle",
     "Result",
     "Simulation",
+    "adjustment",
+    "analyze",
     "block_paths",
     "bootstrap",
     "boss",
     "boss_fci",
+    "check_fit",
     "check_mag",
     "check_pag",
     "compare",
     "dag_to_cpdag",
     "dag_to_mag",
     "dag_to_pag",
+    "effect",
     "evaluate",
     "fci",
     "fcit",
@@ -48,6 +60,7 @@ __all__ = [
     "gfci",
     "grasp",
     "grasp_fci",
+    "is_adjustment",
     "lv_dumb",
     "m_separated",
     "mag_to_pag",
