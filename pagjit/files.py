@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import io
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 from pagjit.errors import InputError, warn
+from pagjit.limits import MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
@@ -28,6 +30,7 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk",
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 4096
+_BEST_GZIP_RATIO = 1032
 _NAME_THE_ENCODING = "name the encoding with encoding= (--encoding)"
 
 
@@ -70,9 +73,11 @@ def read_content(source: Source) -> bytes | str:
     try:
         content = _read(source)
         if isinstance(content, bytes) and content.startswith(b"\x1f\x8b"):
-            return gzip.decompress(content)
+            return _unpack(content, name)
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"There is not enough memory to read {name[:200]}.") from None
     except FileNotFoundError:
         raise InputError(f"There is no file {name!r}.") from None
     except IsADirectoryError:
@@ -82,6 +87,25 @@ def read_content(source: Source) -> bytes | str:
     except (OSError, ValueError, EOFError, zlib.error) as error:
         raise InputError(f"Cannot read {name[:200]}: {_reason(error)}.") from None
     return content
+
+
+def _unpack(content: bytes, name: str) -> bytes:
+    """What might pass the limit is measured first, which takes no memory."""
+    if len(content) * _BEST_GZIP_RATIO > MAX_UNPACKED_BYTES:
+        with gzip.open(io.BytesIO(content)) as stream:
+            while stream.read(1 << 20):
+                check_unpacked(stream.tell(), len(content), name)
+    with gzip.open(io.BytesIO(content)) as stream:
+        return stream.read()
+
+
+def check_unpacked(size: int, packed_size: int, name: str) -> None:
+    """Refuse a compressed file that grows out of all proportion."""
+    if size > max(MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed_size):
+        raise InputError(
+            f"{name} unpacks to over {MAX_UNPACKED_BYTES / 1e9:g} GB and over {MAX_UNPACKED_RATIO} "
+            "times its size, which is the limit. If it is a real table, pass it as plain CSV."
+        )
 
 
 def _read(source: Source) -> bytes | str:
@@ -98,7 +122,8 @@ def decode(content: bytes | str, name: str, encoding: str | None = None) -> str:
     """Content as text, without byte-order marks and with `\\n` for every line end."""
     text = content if isinstance(content, str) else _decode_bytes(content, name, encoding)
     for line_end in _LINE_ENDS:
-        text = text.replace(line_end, "\n")
+        if line_end[0] in text:  # Looking for one character is many times faster.
+            text = text.replace(line_end, "\n")
     if control := _CONTROL_CHARACTER.search(text, 0, len(text) if "\0" in text else _SAMPLE):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(

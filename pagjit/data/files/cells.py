@@ -2,7 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 
+import numpy as np
+
+from pagjit.arrays import Floats
 from pagjit.errors import InputError
 
 # "None" and "-" are not here: they are as often a category, or zero.
@@ -43,6 +47,18 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     if _NUMBER[decimal].fullmatch(digits):
         return float(digits.translate(_TO_PYTHON[decimal])) / (100 if cell[-1] == "%" else 1)
     return float(cell) if cell.isascii() and _INFINITY.fullmatch(cell) else None
+
+
+def blank_codes(values: Floats, markers: frozenset[str], decimal: str) -> Floats:
+    """Make the values that are markers NaN, in place, so that -999 also marks -999.0."""
+    for code in _numeric_markers(markers, decimal):
+        values[values == code] = np.nan
+    return values
+
+
+@lru_cache(maxsize=4)
+def _numeric_markers(markers: frozenset[str], decimal: str) -> list[float]:
+    return [code for each in markers if (code := parse_number(each, decimal)) is not None]
 
 
 def unit_of(cell: str) -> str:

@@ -9,10 +9,11 @@ from pagjit.data.covariance import Covariance
 from pagjit.data.files.cells import is_number, parse_number
 from pagjit.data.files.rows import WHITESPACE, split_rows
 from pagjit.data.names import check_width
-from pagjit.errors import InputError
+from pagjit.errors import InputError, warn
 
 _TAG = "/covariance"
 _FILLED_LINE = re.compile(r"^(?![ \t]*(?:#|//)).*[^\s,;].*$", re.MULTILINE)
+_KNOWLEDGE = re.compile(r'^[ \t"]*/knowledge[ \t,;"]*$', re.MULTILINE | re.IGNORECASE)
 _PADDING = ' \t\u00a0,;"'  # What a spreadsheet puts around a lone cell.
 
 
@@ -24,12 +25,18 @@ def is_covariance(text: str) -> bool:
     if len(lines) < 3 or not is_number(lines[0]) or is_number(re.split(r"[\s,;]", lines[1])[0]):
         return False
     # A table under a title such as 2024 has more rows than columns.
-    rows = sum(1 for _ in _FILLED_LINE.finditer(text)) - 2
+    rows = sum(1 for _ in _FILLED_LINE.finditer(_KNOWLEDGE.split(text, 1)[0])) - 2
     return is_number(lines[2]) or rows <= len(re.split(r"[\s,;]+", lines[1]))
 
 
 def parse_covariance(text: str, name: str) -> Covariance:
     """The covariance that a file's text describes."""
+    text, *knowledge = _KNOWLEDGE.split(text, 1)
+    if knowledge and _FILLED_LINE.search(knowledge[0]):
+        warn(
+            f"{name} has a /knowledge section, which is no part of the covariance. To apply it, "
+            "pass the same file to read_knowledge (--knowledge)."
+        )
     lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if _FILLED_LINE.match(line)]
     if lines and lines[0][1].strip(_PADDING).lower() == _TAG:
         del lines[0]

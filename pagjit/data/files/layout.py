@@ -6,8 +6,8 @@ from collections.abc import Collection
 
 from pagjit.data.files.cells import is_number
 from pagjit.data.files.rows import SAMPLE_ROWS, Row
-from pagjit.data.names import check_width
 from pagjit.errors import InputError, listing, warn
+from pagjit.limits import MAX_FILE_COLUMNS
 
 _COMMENT = re.compile(r"(#+|//)(\s|$)")
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
@@ -24,7 +24,11 @@ class Layout:
             raise InputError(f"{name} holds no data.")
         widths = Counter(map(len, sample))
         self._width = max(widths, key=lambda width: (widths[width], width))
-        check_width(self._width - 1 or 1)  # One column may prove to be an index.
+        if self._width > MAX_FILE_COLUMNS:
+            raise InputError(
+                f"{name} has {self._width:,} columns, and the limit is {MAX_FILE_COLUMNS:,}. "
+                "Choose fewer, or transpose the table if its rows are the variables."
+            )
         full = [cells for cells in sample if len(cells) == self._width]
         cases = full[min(len(full) // 3, 2) or min(len(full) - 1, 1) :][: 20_000 // self._width + 9]
         self._columns = [
@@ -36,6 +40,11 @@ class Layout:
             for j, cells in enumerate(self._columns)
             if 2 * sum(map(is_number, cells)) > len(cells)
         ]
+
+    def shape(self) -> tuple[int, list[int]]:
+        """The number of columns, and the places of those that seem to hold no words."""
+        empty = [j for j, cells in enumerate(self._columns) if not cells]
+        return self._width, sorted(self._numeric + empty)
 
     def split(self, header: bool | None) -> tuple[list[str] | None, list[Row]]:
         """The header's cells, if there is a header, and the cases; all are equally wide."""

@@ -12,12 +12,12 @@ import pandas as pd
 from pagjit.arrays import Floats
 from pagjit.data.files.cells import (
     are_meant_as_numbers,
+    blank_codes,
     is_number,
     parse_number,
     stray_word,
     unit_of,
 )
-from pagjit.data.files.rows import Row
 from pagjit.data.names import default_names, distinct_names, positions
 from pagjit.errors import InputError, listing, warn
 
@@ -25,12 +25,16 @@ _DECIMAL_FLAG = "decimal='.' or decimal=',' (--decimal)"
 _ENOUGH_VOTES = 1000
 
 
-def named_columns(
-    labels: list[str] | None, cases: list[Row], name: str, drop: object
-) -> dict[str, Sequence[str]]:
-    """The cells of each column by name, without an index, empty margins or what is dropped."""
-    columns = list(zip(*(row.cells for row in cases), strict=True))
-    kept = [j for j, cells in enumerate(columns) if (labels and labels[j]) or any(cells)]
+def margins(labels: list[str] | None, columns: Sequence[Sequence[str]]) -> set[int]:
+    """The places of the columns that have neither a name nor a value."""
+    return {j for j, cells in enumerate(columns) if not (labels and labels[j]) and not any(cells)}
+
+
+def named_places(
+    labels: list[str] | None, columns: Sequence[Sequence[str]], name: str, drop: object
+) -> dict[str, int]:
+    """The place of each column by name, without an index, empty margins or what is dropped."""
+    kept = sorted(set(range(len(columns))) - margins(labels, columns))
     if labels is None:
         names = list(default_names(len(kept)))
     else:
@@ -42,7 +46,7 @@ def named_columns(
             warn(f"{name}: columns without a name were called {listing(made_up)}.")
     dropped = {names[k] for k in positions(drop, names)}
     distinct_names(label for label in names if label not in dropped)
-    return {label: columns[j] for label, j in zip(names, kept, strict=True) if label not in dropped}
+    return {label: j for label, j in zip(names, kept, strict=True) if label not in dropped}
 
 
 def _is_index(cells: Sequence[str]) -> bool:
@@ -52,8 +56,8 @@ def _is_index(cells: Sequence[str]) -> bool:
     return len(distinct) == len(cells) and not all(map(is_number, distinct))
 
 
-def find_decimal(cells: Iterable[tuple[int, str]], name: str) -> str:
-    """The decimal mark that most cells, given with their lines, leave no doubt about."""
+def find_decimal(cells: Iterable[tuple[int, str]], name: str) -> str | None:
+    """The decimal mark that most cells, given with their lines, leave no doubt about, if any."""
     votes: Counter[str] = Counter()
     doubtful = None
     marked = ((line, cell) for line, cell in cells if "," in cell or "." in cell)
@@ -70,7 +74,7 @@ def find_decimal(cells: Iterable[tuple[int, str]], name: str) -> str:
             f"{name}, line {doubtful[0]}: the mark in {doubtful[1]!r} could start the decimals or "
             f"group the thousands. Name the decimal mark with {_DECIMAL_FLAG}."
         )
-    return "," if votes[","] > votes["."] else "."
+    return ("," if votes[","] > votes["."] else ".") if votes else None
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class CellParser:
     name: str
     lines: Sequence[int]
     decimal: str
-    markers: Collection[str]
+    markers: frozenset[str]
 
     def frame(self, columns: dict[str, Sequence[str]], discrete: Collection[str]) -> pd.DataFrame:
         """Numbers as floats, and all else as categories."""
@@ -113,10 +117,7 @@ class CellParser:
                     parsed[cell] = number
             self._check_units(label, [cell for cell, value in parsed.items() if abs(value) > 0])
             values = np.array([parsed[cell] for cell in cells])
-        for marker in self.markers:  # -999 also marks -999.0.
-            if (code := parse_number(marker, self.decimal)) is not None:
-                values[values == code] = np.nan
-        return values
+        return blank_codes(values, self.markers, self.decimal)
 
     def _check_units(self, label: str, cells: list[str]) -> None:
         examples = {unit_of(cell): cell for cell in reversed(cells)}

@@ -1,18 +1,23 @@
 """The readers of data files. A file's content, not its suffix, tells its format."""
 
+import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from pagjit.data.covariance import Covariance
 from pagjit.data.files.covariance_file import is_covariance, parse_covariance
+from pagjit.data.files.rows import LONG_TEXT
 from pagjit.data.names import positions
 from pagjit.errors import InputError
-from pagjit.files import Source, decode, name_of, read_content, read_text
+from pagjit.files import Source, decode, name_of, read_content, read_text, resolve_path
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pagjit.data.files.table_file import TableReader
 
 _WORKBOOK, _PARQUET = b"PK\x03\x04", b"PAR1"
 _OTHER_BINARIES = {
@@ -52,16 +57,17 @@ def read_table(
 
     The first five options are found from the file unless given. `sheet` is a name, or a number
     from 1. `skip_rows` counts lines at the top. `missing_markers` replaces the usual ones (NA,
-    NaN, *, ? and the like). Columns in `discrete` become categories whatever they hold, and
-    those in `drop` are left out unread.
+    NaN, *, ? and the like). Columns in `discrete` become categories whatever they hold
+    ("all" names every one), and those in `drop` are left out unread.
     """
-    name = name_of(source)
-    content = _content(source, encoding)
-    if isinstance(content, str) and not skip_rows and is_covariance(content):
-        raise InputError(f"{name} is a covariance file, not a table. Use read_covariance.")
     layout = {"delimiter": delimiter, "decimal": decimal, "header": header, "skip_rows": skip_rows}
     columns = {"missing_markers": missing_markers, "discrete": discrete, "drop": drop}
-    return _table(content, name, sheet=sheet, **layout, **columns)
+    options: dict[str, Any] = {"sheet": sheet, **layout, **columns}
+    table = _table_or_covariance(source, encoding, options)
+    if isinstance(table, str):
+        name = name_of(source)
+        raise InputError(f"{name} is a covariance file, not a table. Use read_covariance.")
+    return table
 
 
 def read_covariance(source: Source, *, encoding: str | None = None) -> Covariance:
@@ -73,9 +79,9 @@ def read_data(source: Source, **options: Any) -> "pd.DataFrame | Covariance":
     """Read a table or a covariance file, whichever it is, with the options of `read_table`."""
     options = {key: value for key, value in options.items() if value is not None}
     name = name_of(source)
-    content = _content(source, options.pop("encoding", None))
-    if isinstance(content, bytes) or options.get("skip_rows") or not is_covariance(content):
-        return _table(content, name, **options)
+    content = _table_or_covariance(source, options.pop("encoding", None), options)
+    if not isinstance(content, str):
+        return content
     if options.get("discrete"):
         raise InputError(f"{name} is a covariance file, so none of its variables can be discrete.")
     whole = parse_covariance(content, name)
@@ -83,6 +89,50 @@ def read_data(source: Source, **options: Any) -> "pd.DataFrame | Covariance":
         return whole
     kept = [i for i in range(len(whole.names)) if i not in dropped]
     return Covariance(whole.matrix[np.ix_(kept, kept)], whole.n, [whole.names[i] for i in kept])
+
+
+def _table_or_covariance(
+    source: Source, encoding: str | None, options: dict[str, Any]
+) -> "pd.DataFrame | str":
+    """The table that a source holds, or its text if that is a covariance."""
+    from pagjit.data.files.table_file import TableReader  # It imports pandas, which is slow.
+
+    name = name_of(source)
+    reader = TableReader(name, **options).checked()
+    try:
+        if (frame := _stream(source, encoding, reader)) is not None:
+            return frame
+        content = _content(source, encoding)
+        if isinstance(content, bytes) and content.startswith(_WORKBOOK):
+            return reader.workbook(content)
+        if isinstance(content, str) and not reader.skip_rows and is_covariance(content):
+            return content
+        if reader.sheet is not None:
+            raise InputError(f"{name} is not a workbook, so it has no sheet {reader.sheet!r}.")
+        return reader.text(content) if isinstance(content, str) else reader.parquet(content)
+    except MemoryError:
+        pass  # Raising here would keep all that was read, through the traceback.
+    raise InputError(f"There is not enough memory to read {name}. Save fewer rows or columns.")
+
+
+def _stream(source: Source, encoding: str | None, reader: "TableReader") -> "pd.DataFrame | None":
+    """A long table of text straight from its file, so that the text is never held whole."""
+    is_path = isinstance(source, str | os.PathLike) and source != "-"
+    if not is_path or encoding or reader.sheet is not None:
+        return None
+    with suppress(OSError):  # Reading it whole will name the cause.
+        path = resolve_path(cast(str, source))
+        if path.is_file() and path.stat().st_size > LONG_TEXT:
+            with path.open("rb") as stream:
+                start = stream.read(LONG_TEXT).decode("utf-8-sig", errors="replace")
+                is_table = "\0" not in start and not _other_text(start) and not is_covariance(start)
+                return reader.long_text(stream) if is_table else None
+    return None
+
+
+def _other_text(text: str) -> str | None:
+    start = text[:200].lstrip().lower()
+    return next((kind for opening, kind in _OTHER_TEXTS.items() if start.startswith(opening)), None)
 
 
 def _content(source: Source, encoding: str | None) -> bytes | str:
@@ -96,18 +146,6 @@ def _content(source: Source, encoding: str | None) -> bytes | str:
             if content.startswith(magic):
                 raise InputError(f"{name} is {kind}. Save it as CSV, xlsx or Parquet.")
     text = decode(content, name, encoding)
-    for opening, kind in _OTHER_TEXTS.items():
-        if text[:200].lstrip().lower().startswith(opening):
-            raise InputError(f"{name} looks like {kind}, not a table or a covariance.")
+    if other := _other_text(text):
+        raise InputError(f"{name} looks like {other}, not a table or a covariance.")
     return text
-
-
-def _table(content: bytes | str, name: str, **options: Any) -> "pd.DataFrame":
-    from pagjit.data.files.table_file import TableReader  # It imports pandas, which is slow.
-
-    reader = TableReader(name, **options).checked()
-    if isinstance(content, bytes) and content.startswith(_WORKBOOK):
-        return reader.workbook(content)
-    if reader.sheet is not None:
-        raise InputError(f"{name} is not a workbook, so it has no sheet {reader.sheet!r}.")
-    return reader.text(content) if isinstance(content, str) else reader.parquet(content)

@@ -12,6 +12,7 @@ from pagjit.errors import InputError
 
 WHITESPACE = " "
 SAMPLE_ROWS = 200
+LONG_TEXT = 1 << 20  # bytes, from which a table is read in blocks
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DELIMITER_NAMES |= {"space": WHITESPACE, "whitespace": WHITESPACE}
@@ -25,20 +26,20 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_rows(lines: Sequence[str], delimiter: str, name: str) -> Iterator[Row]:
-    """The rows of a delimited text, with quoting as in CSV."""
+def split_rows(lines: Sequence[str], delimiter: str, name: str, first: int = 1) -> Iterator[Row]:
+    """The rows of delimited lines that are numbered from `first`, with quoting as in CSV."""
     if delimiter == WHITESPACE:
         tidied = (" ".join(line.split()) for line in lines)
     else:
         tidied = (_PADDING_AFTER_QUOTE.sub('"', line) if '" ' in line else line for line in lines)
     ended = (f"{line}\n" for line in tidied)  # A quoted cell may span lines.
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+    line = first
     try:
         for cells in reader:
             if any(trimmed := list(map(str.strip, cells))):
                 yield Row(line, trimmed)
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error as error:
         raise InputError(
             f"{name}, line {line}: a quote is not closed where its cell ends, or the cell is too "

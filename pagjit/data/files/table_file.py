@@ -2,20 +2,29 @@
 
 import io
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import IO, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from pagjit.data.files.cells import MISSING_MARKERS, is_number
 from pagjit.data.files.layout import Layout
-from pagjit.data.files.parsing import CellParser, find_decimal, named_columns
-from pagjit.data.files.rows import WHITESPACE, Row, find_delimiter, named_delimiter, split_rows
+from pagjit.data.files.long_text import NotPlainError, PlainReader, text_blocks
+from pagjit.data.files.parsing import CellParser, find_decimal, margins, named_places
+from pagjit.data.files.rows import (
+    LONG_TEXT,
+    WHITESPACE,
+    Row,
+    find_delimiter,
+    named_delimiter,
+    split_rows,
+)
 from pagjit.data.files.workbook import sheet_rows
-from pagjit.data.names import distinct_names, positions
-from pagjit.errors import InputError
+from pagjit.data.memory import check_memory
+from pagjit.data.names import discrete_positions, distinct_names, positions, several
+from pagjit.errors import InputError, holding_warnings, warn
 
 
 @dataclass(frozen=True)
@@ -40,24 +49,76 @@ class TableReader:
             raise InputError(f"header must be True, False or None, not {self.header!r}.")
         if not isinstance(self.skip_rows, int | np.integer) or self.skip_rows < 0:
             raise InputError(f"skip_rows must be a whole number from 0, not {self.skip_rows!r}.")
-        return self
+        markers = None if self.missing_markers is None else several(self.missing_markers)
+        lists: dict[str, Any] = {"discrete": several(self.discrete), "drop": several(self.drop)}
+        return replace(self, missing_markers=markers, **lists)  # An iterator serves only once.
 
     def text(self, text: str) -> pd.DataFrame:
         """A table of delimited text."""
+        if len(text) > LONG_TEXT:
+            frame = self.long_text(io.BytesIO(text.encode(errors="surrogatepass")))
+            if frame is not None:
+                return frame
+        lines, delimiter = self._lines(text)
+        if (frame := self._plain_numbers(lines, delimiter)) is not None:
+            return self._select(frame)
+        rows = list(split_rows(lines, delimiter, self.name))
+        return self._from_rows(rows, self._evident_decimal(rows, delimiter))
+
+    def long_text(self, stream: IO[bytes]) -> pd.DataFrame | None:
+        """A long table in UTF-8, or None if it has to be read whole."""
+        said: list[str] = []
+        try:
+            with holding_warnings(said):
+                frame = self._in_blocks(stream)
+        except NotPlainError:
+            said.clear()
+            return None
+        finally:
+            for message in said:
+                warn(message)
+        return frame
+
+    def _in_blocks(self, stream: IO[bytes]) -> pd.DataFrame:
+        texts = text_blocks(stream, self.skip_rows)
+        lines, delimiter = self._lines(next(texts)[0])
+        try:
+            rows = list(split_rows(lines, delimiter, self.name))
+            width, numeric = Layout(rows, self.name, self._markers()).shape()
+            decimal = self._evident_decimal(rows, delimiter) or find_decimal(
+                _cells(rows), self.name
+            )
+        except InputError:  # The first lines alone may lack what settles it.
+            raise NotPlainError from None
+        plain = PlainReader(
+            width=width,
+            numeric=numeric,
+            delimiter=delimiter,
+            decimal=decimal,
+            markers=self._markers(),
+        )
+        line = len(lines)
+        for text, is_edge in texts:
+            if is_edge or not plain.read(text, line):
+                rows += split_rows(text.split("\n"), delimiter, self.name, first=line)
+            line += text.count("\n")
+        return self._from_rows(rows, decimal, plain)
+
+    def _lines(self, text: str) -> tuple[list[str], str]:
+        """The lines and their delimiter. Skipped lines are blanked, so all keep their numbers."""
         lines = text.split("\n")
         skipped = min(self.skip_rows, len(lines))
-        lines[:skipped] = [""] * skipped  # Blanked, so that lines keep their numbers.
+        lines[:skipped] = [""] * skipped
         declared = re.fullmatch(r'"?sep=(.)"?[ ,;]*', lines[0])  # Excel's own hint
         if declared:
             lines[0] = ""
         given = declared[1] if declared and self.delimiter is None else self.delimiter
-        delimiter = find_delimiter(lines) if given is None else named_delimiter(given)
-        if (frame := self._plain_numbers(lines, delimiter)) is not None:
-            return self._select(frame)
-        rows = list(split_rows(lines, delimiter, self.name))
+        return lines, find_delimiter(lines) if given is None else named_delimiter(given)
+
+    def _evident_decimal(self, rows: list[Row], delimiter: str) -> str | None:
         # Semicolons are a sign of decimal commas, and so of points that group thousands.
         doubt = delimiter == ";" or any("," in "".join(row.cells) for row in rows)
-        return self._from_rows(rows, self.decimal or (None if doubt else "."))
+        return self.decimal or (None if doubt else ".")
 
     def workbook(self, content: bytes) -> pd.DataFrame:
         """A sheet of an xlsx file."""
@@ -66,11 +127,16 @@ class TableReader:
 
     def parquet(self, content: bytes) -> pd.DataFrame:
         """A Parquet file, which has names and types of its own."""
-        import pyarrow
+        import pyarrow.parquet
 
         try:
+            about = pyarrow.parquet.read_metadata(io.BytesIO(content))
+            size = 16 * about.num_rows * about.num_columns
+            check_memory(size, f"Reading {self.name}", "Save fewer of its rows or columns.")
             # Reading from memory on Arrow's threads can abort the interpreter as it exits.
             frame = pd.read_parquet(io.BytesIO(content), use_threads=False)
+        except (InputError, MemoryError):
+            raise
         except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{self.name} is not a readable Parquet file: {error}") from None
         frame = self._select(frame)
@@ -97,15 +163,23 @@ class TableReader:
             return None
         return pd.DataFrame(values, columns=names.cells, copy=False)
 
-    def _from_rows(self, rows: list[Row], decimal: str | None) -> pd.DataFrame:
+    def _from_rows(
+        self, rows: list[Row], decimal: str | None, plain: PlainReader | None = None
+    ) -> pd.DataFrame:
         markers = self._markers()
         labels, cases = Layout(rows, self.name, markers).split(self.header)
-        columns = named_columns(labels, cases, self.name, self.drop)
+        by_place = list(zip(*(row.cells for row in cases), strict=True))
+        places = named_places(labels, by_place, self.name, self.drop)
+        columns: dict[str, Sequence[str]] = {label: by_place[j] for label, j in places.items()}
         lines = [row.line for row in cases]
         cells = (each for column in columns.values() for each in zip(lines, column, strict=True))
-        parser = CellParser(self.name, lines, decimal or find_decimal(cells, self.name), markers)
+        decimal = decimal or find_decimal(cells, self.name) or "."
         discrete = self._discrete(list(columns))
-        return _with_categories(parser.frame(columns, discrete), discrete)
+        frame = CellParser(self.name, lines, decimal, markers).frame(columns, discrete)
+        if plain:
+            plain.check_unused(margins(labels, by_place))
+            frame = plain.merge(frame, list(places.values()), lines)
+        return _with_categories(frame, discrete)
 
     def _select(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Apply `drop` and `discrete` to a frame that is already typed."""
@@ -116,14 +190,16 @@ class TableReader:
         return _with_categories(frame, self._discrete(list(frame.columns)))
 
     def _discrete(self, names: list[str]) -> set[str]:
-        return {names[j] for j in positions(self.discrete, names)}
+        return {names[j] for j in discrete_positions(self.discrete, names)}
 
     def _markers(self) -> frozenset[str]:
-        given = self.missing_markers
-        if given is None:
+        if self.missing_markers is None:
             return MISSING_MARKERS
-        several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        return frozenset(["", *(str(marker).strip() for marker in several)])
+        return frozenset(["", *(str(marker).strip() for marker in several(self.missing_markers))])
+
+
+def _cells(rows: list[Row]) -> Iterator[tuple[int, str]]:
+    return ((row.line, cell) for row in rows for cell in row.cells)
 
 
 def _needs_thought(label: str) -> bool:
@@ -132,4 +208,7 @@ def _needs_thought(label: str) -> bool:
 
 
 def _with_categories(frame: pd.DataFrame, names: set[str]) -> pd.DataFrame:
-    return frame.astype(dict.fromkeys(names, "category")) if names else frame
+    """Those columns as plain categories, whatever order the file declared."""
+    return (
+        frame.astype(dict.fromkeys(names, pd.CategoricalDtype(ordered=False))) if names else frame
+    )

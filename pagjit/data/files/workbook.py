@@ -2,13 +2,22 @@
 
 import io
 import warnings
-from itertools import islice
-from typing import Any
+import zipfile
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from typing import Any, TypeAlias
 
 from pagjit.data.files.parsing import find_decimal
-from pagjit.data.files.rows import Row
+from pagjit.data.files.rows import SAMPLE_ROWS, Row
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.errors import InputError, listing, unknown_name, warn
+from pagjit.files import check_unpacked
+from pagjit.limits import MAX_EMPTY_CELLS, MAX_SPANNED_CELLS
+
+Cells: TypeAlias = dict[int, object]  # the filled ones of a row, by column from 0
+
+_FAR = 50  # empty rows or columns that part a stray cell from the table
+_EMPTY_ROW = 100  # cells that take as long to pass over
 
 
 def sheet_rows(
@@ -16,14 +25,18 @@ def sheet_rows(
 ) -> tuple[list[Row], str]:
     """The rows, and the decimal mark that they are written with: that of the sheet's text."""
     grid = _grid(content, name, sheet)
-    text = (
-        (line, c.strip()) for line, row in enumerate(grid, 1) for c in row if isinstance(c, str)
+    _remove_strays(grid, name)
+    columns = sorted({column for cells in grid.values() for column in cells})
+    _check_empty_cells(
+        len(grid) * len(columns) - sum(map(len, grid.values())), MAX_EMPTY_CELLS, name
     )
-    decimal = decimal or find_decimal(text, name)
-    width = max(map(len, grid), default=0)
+    text = (
+        (k, c.strip()) for k, cells in grid.items() for c in cells.values() if isinstance(c, str)
+    )
+    decimal = decimal or find_decimal(text, name) or "."
     rows = (
-        Row(line, [_as_text(cell, decimal) for cell in row] + [""] * (width - len(row)))
-        for line, row in enumerate(grid, 1)
+        Row(line, [_as_text(cells.get(column), decimal) for column in columns])
+        for line, cells in grid.items()
     )
     return [row for row in rows if any(row.cells)], decimal
 
@@ -34,20 +47,23 @@ def _as_text(cell: object, decimal: str) -> str:
     return "" if cell is None else str(cell).strip()
 
 
-def _grid(content: bytes, name: str, sheet: str | int | None) -> list[tuple[object, ...]]:
+def _grid(content: bytes, name: str, sheet: str | int | None) -> dict[int, Cells]:
     import openpyxl
 
     try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_unpacked(sum(part.file_size for part in archive.infolist()), len(content), name)
         with warnings.catch_warnings(action="ignore"):  # They are about styles.
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = {each.title: each for each in book.worksheets}
-            for each in sheets.values():
-                each.reset_dimensions()  # Some programs record a wrong size.
-            filled = [title for title, each in sheets.items() if _has_data(each, 1, 1)]
-            filled.sort(key=lambda title: not _has_data(sheets[title], MIN_ROWS, 2))  # Notes last
+            starts = {title: _first_widths(each, name) for title, each in sheets.items()}
+            filled = [title for title, widths in starts.items() if widths]
+            filled.sort(
+                key=lambda title: sum(w > 1 for w in starts[title]) < MIN_ROWS
+            )  # Notes last
             title = _choose(sheet, list(sheets), filled, name)
-            grid = list(sheets[title].iter_rows(values_only=True))
-    except InputError:
+            grid = dict(_filled_rows(sheets[title], name))
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file.
         raise InputError(
@@ -61,9 +77,50 @@ def _grid(content: bytes, name: str, sheet: str | int | None) -> list[tuple[obje
     return grid
 
 
-def _has_data(sheet: Any, rows: int, columns: int) -> bool:
-    wide = (r for r in sheet.iter_rows(values_only=True) if len(r) - r.count(None) >= columns)
-    return len(list(islice(wide, rows))) == rows
+def _filled_rows(sheet: Any, name: str) -> Iterator[tuple[int, Cells]]:
+    """Each row that is not empty, with its number."""
+    sheet.reset_dimensions()  # Some programs record a wrong size.
+    spanned = 0
+    for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        filled = len(row) - row.count(None)
+        spanned += len(row) - filled if row else _EMPTY_ROW
+        _check_empty_cells(spanned, MAX_SPANNED_CELLS, name)
+        if filled:
+            cells = ((column, cell) for column, cell in enumerate(row) if cell is not None)
+            yield line, dict(islice(cells, filled))
+
+
+def _first_widths(sheet: Any, name: str) -> list[int]:
+    return [len(cells) for _, cells in islice(_filled_rows(sheet, name), SAMPLE_ROWS)]
+
+
+def _check_empty_cells(count: int, limit: int, name: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{name} has a sheet whose cells lie so far apart that they span over "
+            f"{limit:,} empty ones, which is the limit. Copy the table to a new "
+            "workbook, or save it as CSV."
+        )
+
+
+def _remove_strays(grid: dict[int, Cells], name: str) -> None:
+    """Leave out the cells that lie far to the right of the table, or alone far below it."""
+    from openpyxl.utils import get_column_letter
+
+    last_column = _last_before_gap(sorted({column for cells in grid.values() for column in cells}))
+    last_line = _last_before_gap(list(grid))
+    beside = [(line, j) for line, cells in grid.items() for j in cells if j > last_column]
+    below = [(line, j) for line, cells in grid.items() if line > last_line for j in cells]
+    strays = sorted({cell for group in (beside, below) if len(group) < MIN_ROWS for cell in group})
+    for line, column in strays:
+        del grid[line][column]
+    if strays:
+        places = listing(f"{get_column_letter(column + 1)}{line}" for line, column in strays)
+        warn(f"{name}: left out as far from the table: cell {places}.")
+
+
+def _last_before_gap(numbers: list[int]) -> int:
+    return next((a for a, b in pairwise(numbers) if b - a > _FAR), max(numbers, default=0))
 
 
 def _choose(sheet: str | int | None, titles: list[str], filled: list[str], name: str) -> str:

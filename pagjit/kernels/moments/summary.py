@@ -41,8 +41,10 @@ def _summarise(values: Floats, out: Floats) -> None:
             out[_HIGH, j] = max(out[_HIGH, j], values[r, j])
         for j in range(columns):
             x = values[r, j]
-            out[_PRESENT, j] += 0.0 if math.isnan(x) else 1.0
-            out[_CENTRE, j] += 0.0 if math.isnan(x) else x * share
+            present = 0.0 if math.isnan(x) else 1.0
+            x = 0.0 if math.isnan(x) else x
+            out[_PRESENT, j] += present
+            out[_CENTRE, j] += x * share
     for j in range(columns):
         low, high = out[_LOW, j] / 2, out[_HIGH, j] / 2
         out[_CENTRE, j] = min(max(out[_CENTRE, j] * (rows / out[_PRESENT, j]), low), high)

@@ -186,6 +186,30 @@ def test_covariance_refusals(text, message):
         read_covariance(io.StringIO(text))
 
 
+@pytest.mark.parametrize("reader", [read_covariance, read_data])
+@pytest.mark.parametrize("matrix", [TRIANGLE, "50\nA B\n2 .5\n.5 1\n"])
+def test_a_covariance_with_knowledge(reader, matrix):
+    text = matrix + "\n/knowledge\naddtemporal\n1 A\n2 B\n"
+    with pytest.warns(DataWarning, match="/knowledge section.*--knowledge"):
+        assert reader(as_file(text)).matrix[:2, :2].tolist() == [[2, 0.5], [0.5, 1]]
+
+
+def test_declared_categories_draw_no_doubts():
+    families = [*map(str, range(1, 30)), "13A"] * 3
+    text = "family,height\n" + "".join(f"{each},{k}.5\n" for k, each in enumerate(families))
+    with warnings.catch_warnings(action="error"):
+        assert as_table(read(text, discrete=["family"])).levels.tolist() == [30, 0]
+    with pytest.warns(DataWarning, match="not taken as numbers"):
+        as_table(read(text.replace(",", " kg,").replace("family kg", "weight")))
+
+
+def test_all_columns_as_categories_whatever_their_order():
+    frame = pd.DataFrame({"a": [1, 2, 3] * 4, "b": pd.Categorical([*"xyz"] * 4, ordered=True)})
+    assert as_table(read(FORMS["parquet"](frame))).levels.tolist() == [0, 0]
+    for form in "csv", "parquet":
+        assert as_table(read(FORMS[form](frame), discrete=["all"])).levels.tolist() == [3, 3]
+
+
 def test_dropping_from_a_covariance():
     covariance = read_data(io.StringIO(TRIANGLE), drop=["B"], delimiter=None)
     assert covariance.matrix.tolist() == [[2, -0.25], [-0.25, 3]]
