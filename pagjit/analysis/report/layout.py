@@ -15,7 +15,7 @@ _GAP = np.array([38.0, 36.0])  # the least room between two nodes, across and do
 _ROUNDS = 80
 _PAGE_SHAPE = 1.6
 # In a large piece, pointing the arrows down costs more in crossings than it gives.
-_MOST_POINTED_DOWN = 40
+_MOST_POINTED_DOWN = 20
 _MOST_STARTS, _EDGES_FOR_ALL_STARTS = 16, 600
 
 
@@ -34,9 +34,7 @@ def place(sizes: Floats, pairs: Ints, directed: Flags) -> Floats:
             inside = np.isin(pairs[:, 0], nodes)
             distances = shortest_path(links[nodes][:, nodes], directed=False)
             points = _best_layout(distances, nodes.searchsorted(pairs[inside]), directed[inside])
-            # Boxes are wider than they are high, and so is the page.
-            across = max(_PAGE_SHAPE * _STEP, 1.1 * sizes[nodes, 0].mean())
-            centres[nodes] = _pushed_apart(points * [across, _STEP], sizes[nodes])
+            centres[nodes] = _pushed_apart(_in_pixels(points, sizes[nodes]), sizes[nodes])
     return _in_rows(centres, sizes, pieces)
 
 
@@ -50,7 +48,7 @@ def _best_layout(distances: Floats, pairs: Ints, directed: Flags) -> Floats:
     ]
     if len(layouts) > 1:
         layouts.sort(key=lambda points: _crossings(points, pairs) + _rising(points, arrows) / 2)
-    points = layouts[0] - layouts[0].mean(axis=0)
+    points: Floats = layouts[0] - layouts[0].mean(axis=0)
     if len(arrows):
         return points
     longest_axis_first: Floats = np.linalg.eigh(points.T @ points).eigenvectors[:, ::-1]
@@ -84,6 +82,13 @@ def _crossings(points: Floats, pairs: Ints) -> int:
 
 def _rising(points: Floats, arrows: Ints) -> int:
     return int((points[arrows[:, 1], 1] < points[arrows[:, 0], 1]).sum())
+
+
+def _in_pixels(points: Floats, sizes: Floats) -> Floats:
+    """Stretched sideways, since boxes are wider than they are high, and so is the page."""
+    width, height = np.ptp(points, axis=0) + 1
+    stretch = np.clip(_PAGE_SHAPE * height / width, 1, _PAGE_SHAPE)
+    return points * [max(stretch * _STEP, sizes[:, 0].mean() + _GAP[0]), _STEP]
 
 
 def _pushed_apart(centres: Floats, sizes: Floats) -> Floats:

@@ -14,6 +14,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pagjit.analysis.fit.check import p_text
 from pagjit.analysis.report.picture import Curve, picture_of
 from pagjit.analysis.report.recipe import recipe
 from pagjit.files import write_atomically
@@ -23,7 +24,7 @@ from pagjit.graph.meaning import key_to_marks
 from pagjit.search.results.result import Result
 
 if TYPE_CHECKING:
-    from pagjit.analysis.analyze import Analysis
+    from pagjit.analysis.answers import Analysis
 
 _ASSETS = Path(__file__).parent / "assets"
 _SURE = 0.9
@@ -63,6 +64,7 @@ def report_html(analysis: "Analysis") -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"percent": _percent, "names": _names, "numbered": _numbered}
+    environment.globals |= {"p_text": p_text, "shading": shading, "sure": _SURE}
     script = (_ASSETS / "page.js").read_text("utf-8")
     html = environment.get_template("page.html").render(
         **_contents(analysis),
@@ -91,8 +93,6 @@ def _contents(analysis: "Analysis") -> dict[str, Any]:
         "used": _used(result),
         "title": "Causal analysis" + (f" of {analysis.source}" if analysis.source else ""),
         "version": _version(),
-        "shading": shading,
-        "sure": _SURE,
     }
 
 
@@ -117,14 +117,14 @@ def _used(result: Result) -> dict[str, str]:
     used = {"algorithm": result.algorithm}
     for name, given in result.options.items():
         value = result.stats.get(name, given) if given in ("auto", None) else given
-        if isinstance(value, str | int | float):
+        if isinstance(value, str | int | float) and name not in ("n_jobs", "progress"):
             used[name] = f"{value:.4g}" if isinstance(value, float) else str(value)
     return used
 
 
 def _percent(share: float) -> int:
-    """Rounded down, so that 100 means always, and the slider agrees with what is printed."""
-    return math.floor(100 * share + 1e-9)
+    """To the nearest whole number, except that 100 means always."""
+    return 100 if math.isclose(share, 1) else min(round(100 * share), 99)
 
 
 def _numbered(rows: list[_Row]) -> list[tuple[int, _Row]]:

@@ -10,9 +10,8 @@ from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, assemble, name_edges
 from pagjit.graph.formats.roles import warn_of_roles
 from pagjit.graph.kinds import possible_kinds, with_possible_kind
 from pagjit.graph.parts import Kind, Names, Parts
-from pagjit.limits import MAX_VARIABLES
+from pagjit.limits import MAX_GROUP_PAIRS, MAX_VARIABLES
 
-MAX_PAIRS = 1_000_000
 _DEEPEST = 50
 
 _ARROWS = {"-->": "->", "<--": "<-", "---": "--"}
@@ -135,10 +134,10 @@ class _Reader:
 
     def _join(self, lefts: Names, arrow: _Token, rights: Names) -> None:
         self._pairs += len(lefts) * len(rights)
-        if self._pairs > MAX_PAIRS:
+        if self._pairs > MAX_GROUP_PAIRS:
             raise InputError(
                 f"Line {arrow.line}: the groups so far stand for {self._pairs:,} edges; "
-                f"the most is {MAX_PAIRS:,}."
+                f"the most is {MAX_GROUP_PAIRS:,}."
             )
         self._joins.append((lefts, arrow, rights))
 
