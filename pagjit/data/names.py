@@ -9,6 +9,10 @@ from pagjit.errors import InputError, listing, unknown_name
 from pagjit.limits import MAX_VARIABLES
 
 
+class IfPresent(str):
+    """A name that `positions` passes over if no column has it."""
+
+
 def check_width(count: int) -> None:
     """Refuse no variables, or too many, before any work is spent on them."""
     if count == 0:
@@ -60,6 +64,6 @@ def positions(chosen: object, names: Sequence[str]) -> set[int]:
             found.add(index[str(column)])
         elif is_position and 0 <= int(str(column)) < len(names):
             found.add(int(str(column)))
-        else:
+        elif not isinstance(column, IfPresent):
             raise unknown_name(column, names, "column")
     return found

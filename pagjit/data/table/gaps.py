@@ -1,5 +1,7 @@
 """What missing values cost in rows, and which columns to leave out so that they cost less."""
 
+import csv
+import io
 import shlex
 from collections.abc import Sequence
 
@@ -43,7 +45,8 @@ def effective_sample_size(gaps: Flags, names: Sequence[str]) -> int:
     shared = _shared_rows(gaps, order)
     a, b = (names[j] for j in sorted(order[list(divmod(int(shared.argmin()), len(shared)))]))
     n, (count, better) = int(shared.min()), _worth_leaving_out(shared)
-    facts = f"{a!r} and {b!r} are both present in only {n:,} rows"
+    who = f"{a!r} is" if a == b else f"{a!r} and {b!r} are both"
+    facts = f"{who} present in {f'only {n:,}' if n else 'no'} rows"
     advice = f" Without {_columns(names, order[:count])} it would be {better:,}." if count else ""
     if n < MIN_ROWS:
         advice = advice or " Leave one of them out (--drop)."
@@ -103,5 +106,7 @@ def _columns(names: Sequence[str], chosen: Ints) -> str:
     """Columns to leave out, in a form that can be pasted."""
     if len(chosen) > _MOST_NAMED:
         return f"the {len(chosen):,} emptiest columns"
-    flag = f"--drop {shlex.quote(','.join(names[j] for j in chosen))}"
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(names[j] for j in chosen)
+    flag = f"--drop {shlex.quote(line.getvalue())}"
     return f"1 column ({flag})" if len(chosen) == 1 else f"{len(chosen)} columns ({flag})"
