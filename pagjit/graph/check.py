@@ -1,13 +1,18 @@
 """Legality checks that say what is wrong, and where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
 
 from pagjit.errors import InputError
 from pagjit.graph.graph import Graph
+from pagjit.graph.parts import edge_ends
 from pagjit.kernels.graphs import legality
 from pagjit.kernels.graphs.ancestry import find_cycle
 from pagjit.kernels.graphs.conversions import pag_of_mag
-from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, list_edges
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, list_edges
 
 _MARK_NAMES = {CIRCLE: "a circle", ARROW: "an arrowhead", TAIL: "a tail"}
 _REASONS = {
@@ -23,42 +28,76 @@ class Verdict:
     """True for a legal graph. For another, false, with a `reason` that names the nodes."""
 
     reason: str | None = None
+    knowledge_marks: int = 0
+    """How many marks of a result the knowledge changed. They are left out of the judgement."""
 
     def __bool__(self) -> bool:
         return self.reason is None
+
+    def __str__(self) -> str:
+        if self.reason is not None:
+            return f"illegal: {self.reason}"
+        count = self.knowledge_marks
+        return f"legal, plus {count} mark{'s' * (count != 1)} from knowledge" if count else "legal"
+
+
+@runtime_checkable
+class Found(Protocol):
+    """A search's result, as far as this layer knows it."""
+
+    @property
+    def graph(self) -> Graph:
+        """With the knowledge's marks."""
+
+    @property
+    def before_knowledge(self) -> Graph:
+        """Without them."""
 
 
 def check_mag(graph: Graph) -> Verdict:
     """Whether the graph is a maximal ancestral graph (MAG). Undirected edges are allowed."""
     edges = edges_of(graph)
-    return Verdict(_reason(legality.mag_fault(edges), edges, graph))
+    return Verdict(_reason(legality.mag_fault(edges), edges, graph.names))
 
 
-def check_pag(graph: Graph) -> Verdict:
-    """Whether the graph is exactly the PAG of some MAG: no mark too many, and none too few."""
-    fault, mag = legality.pag_fault(edges_of(graph))
-    if fault.kind != legality.HAS_CIRCLE:
-        return Verdict(_reason(fault, mag, graph))
-    if len(find_cycle(mag.marks)):
-        return Verdict(_reason(legality.Fault(legality.CYCLE, -1, -1), mag, graph))
-    a, b = graph.names[fault.a], graph.names[fault.b]
-    return Verdict(
-        f"{a} o-o {b} and the edges around it cannot be directed without a cycle or a new collider"
-    )
+def check_pag(graph: Graph | Found) -> Verdict:
+    """Whether the graph is exactly the PAG of some MAG: no mark too many, and none too few.
+
+    Knowledge settles marks that a PAG leaves open, so a search's result is judged without those.
+    """
+    if isinstance(graph, Found):
+        pag = graph.before_knowledge
+        added = 0 if pag is graph.graph else np.count_nonzero(pag.marks != graph.graph.marks)
+        return Verdict(check_pag(pag).reason, int(added))
+    return Verdict(why_no_pag(edges_of(graph), graph.names))
 
 
-def _reason(fault: legality.Fault, mag: Edges, graph: Graph) -> str | None:
+def why_no_pag(graph: Edges, names: Sequence[str]) -> str | None:
+    """The reason for `check_pag`'s verdict."""
+    fault, mag = legality.pag_fault(graph)
     if fault.kind == legality.LEGAL:
         return None
-    if fault.kind == legality.CYCLE:
-        cycle = [graph.names[v] for v in find_cycle(mag.marks)]
-        return "there is a directed cycle: " + " --> ".join([*cycle, cycle[0]])
-    a, b = graph.names[fault.a], graph.names[fault.b]
+    a, b = names[fault.a], names[fault.b]
     if fault.kind == legality.WRONG_MARK:
         found = _MARK_NAMES[graph.marks[fault.a, fault.b]]
         due = _MARK_NAMES[pag_of_mag(mag).marks[fault.a, fault.b]]
         return f"the edge between {a} and {b} has {found} at {b}, where its class has {due}"
-    return _REASONS[fault.kind].format(a=a, b=b)
+    if fault.kind != legality.HAS_CIRCLE:
+        return _reason(fault, mag, names)
+    if len(find_cycle(mag.marks)):
+        return _reason(legality.Fault(legality.CYCLE, -1, -1), mag, names)
+    return (
+        f"{a} o-o {b} and the edges around it cannot be directed without a cycle or a new collider"
+    )
+
+
+def _reason(fault: legality.Fault, mag: Edges, names: Sequence[str]) -> str | None:
+    if fault.kind == legality.LEGAL:
+        return None
+    if fault.kind == legality.CYCLE:
+        cycle = [names[v] for v in find_cycle(mag.marks)]
+        return "there is a directed cycle: " + " --> ".join([*cycle, cycle[0]])
+    return _REASONS[fault.kind].format(a=names[fault.a], b=names[fault.b])
 
 
 def edges_of(graph: Graph) -> Edges:
@@ -74,11 +113,11 @@ def edges_of(graph: Graph) -> Edges:
 def dag_edges(graph: Graph) -> Edges:
     """`edges_of` a graph that has to be a DAG."""
     edges = edges_of(graph)
-    marks = edges.marks
-    other = (marks != NONE) & (marks + marks.T != ARROW + TAIL)
+    i, j = edge_ends(edges.marks)
+    other = edges.marks[i, j] + edges.marks[j, i] != ARROW + TAIL
     if other.any():
-        a, b = (graph.names[v] for v in divmod(int(other.argmax()), len(marks)))
+        a, b = graph.names[i[other][0]], graph.names[j[other][0]]
         raise InputError(f"Expected a DAG, but the edge between {a} and {b} is not directed.")
-    if reason := _reason(legality.mag_fault(edges), edges, graph):
+    if reason := _reason(legality.mag_fault(edges), edges, graph.names):
         raise InputError(f"Expected a DAG, but {reason}.")
     return edges

@@ -8,8 +8,9 @@ import numpy as np
 
 from pagjit.arrays import Flags, Ints
 from pagjit.errors import InputError
-from pagjit.graph.knowledge_names import MAX_KNOWLEDGE_PAIRS, check_expansion
+from pagjit.graph.knowledge_names import check_expansion
 from pagjit.kernels.constraints import Constraints
+from pagjit.limits import MAX_KNOWLEDGE_PAIRS
 
 if TYPE_CHECKING:
     from pagjit.graph.knowledge import Knowledge

@@ -6,10 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from pagjit.errors import InputError, listing, warn
-from pagjit.limits import MAX_VARIABLES
+from pagjit.limits import MAX_KNOWLEDGE_PAIRS, MAX_VARIABLES, MAX_WILDCARDS
 
-MAX_KNOWLEDGE_PAIRS = 1_000_000
-MAX_WILDCARDS = 1_000
 _MOST_LISTED = 200
 _MOST_HINTS = 8
 

@@ -1,20 +1,23 @@
-"""Why each edge of a result is there, or is not."""
+"""What a search found out about each pair, and the separating sets that follow from it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Ints
-from pagjit.errors import InputError
+from pagjit.arrays import Ints, Marks
 from pagjit.graph.check import edges_of
 from pagjit.graph.graph import Graph
-from pagjit.kernels.graphs.marks import ARROW, NONE, Edges
+from pagjit.graph.parts import Kind, edge_ends
+from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges
+from pagjit.kernels.graphs.orientation.separators import Separators, separators_of
 from pagjit.kernels.graphs.recursive_blocking import blocking_set
 from pagjit.kernels.graphs.separation import are_separated
+from pagjit.search.results.hidden import HiddenModel
+from pagjit.search.results.reasons import Changes
 from pagjit.search.results.test_log import TestLog
 
 Pair = tuple[int, int]
@@ -27,133 +30,153 @@ class Refusal(NamedTuple):
     loss: float | None  # in BIC; None if illegal
 
 
-@dataclass(frozen=True, eq=False)
+class MarkList(NamedTuple):
+    """A graph without its matrix: the mark at `near` on each edge from `far`."""
+
+    far: Ints
+    near: Ints
+    mark: Marks
+
+    @classmethod
+    def of(cls, graph: Graph) -> "MarkList":
+        """That of a graph."""
+        far, near = edge_ends(graph.marks)
+        return cls(far, near, graph.marks[far, near])
+
+    @classmethod
+    def of_arrows(cls, causes: Ints, effects: Ints) -> "MarkList":
+        """That of a DAG."""
+        marks = np.repeat([ARROW, TAIL], len(causes))
+        return cls(np.concatenate([causes, effects]), np.concatenate([effects, causes]), marks)
+
+    def graph(self, names: Sequence[str], kind: Kind) -> Graph:
+        """The graph with these marks."""
+        marks = np.zeros((len(names), len(names)), np.int8)
+        marks[self.far, self.near] = self.mark
+        return Graph._trusted(marks, names, kind)
+
+
+class Separation(NamedTuple):
+    """A set that separates a pair, and what says so."""
+
+    members: list[int]
+    source: Literal["test", "dag", "mag"]
+    p: float | None = None  # of the test, if that was kept
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     """As a mapping: each separated pair of names, in either order, to a set that separates it.
 
-    Nodes are numbered as in `graph`, and pairs have the lower node first.
+    Nodes are numbered as in `graph`, and pairs have the lower node first. Most results are only
+    asked for their graph, so all else is kept in lists until it is wanted.
     """
 
     graph: Graph
-    dag: Graph | None
+    dag_marks: MarkList | None
+    mag_marks: MarkList | None  # the last MAG, if it is not the DAG; it overrules older separators
     order: Ints  # the nodes that took part; if there is a DAG, in its order
-    tested: TestLog
+    log: TestLog
+    log_columns: Ints  # the node of each of the log's variables
     refusals: Mapping[Pair, Refusal]
     confounded: Mapping[Pair, float]  # the edges that the score made <->, with the gain in BIC
-    mag: Graph | None  # FCIT's last, if it is not the DAG; it overrules older separators
     excluded: Ints  # the pairs that knowledge keeps apart
     required: Ints  # and those that it joins
+    changes: Changes
+    model: HiddenModel | None = None
 
     @cached_property
-    def _rows(self) -> dict[Pair, int]:
-        pairs = self.tested.pairs[: len(self.tested)].tolist()
-        return {(x, y): row for row, (x, y) in enumerate(pairs)}
+    def dag(self) -> Graph | None:
+        """The score search's DAG."""
+        return None if self.dag_marks is None else self.dag_marks.graph(self.graph.names, "dag")
 
     @cached_property
-    def _places(self) -> dict[int, int]:
+    def mag(self) -> Graph | None:
+        """The last MAG, if it is not the DAG."""
+        return None if self.mag_marks is None else self.mag_marks.graph(self.graph.names, "mag")
+
+    @cached_property
+    def before_knowledge(self) -> Graph:
+        """The graph without the knowledge's marks."""
+        if not len(self.changes.far):
+            return self.graph
+        marks = self.graph.marks.copy()
+        marks[self.changes.far, self.changes.near] = self.changes.was
+        return Graph._trusted(marks, self.graph.names, self.graph.kind)
+
+    @cached_property
+    def tested(self) -> TestLog:
+        """The log, over the nodes."""
+        return self.log.renumbered(self.log_columns, np.arange(len(self.log)))
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        """The place in the order of each node that took part."""
         return {v: place for place, v in enumerate(self.order.tolist())}
 
     @cached_property
-    def _by_knowledge(self) -> set[Pair]:
+    def by_knowledge(self) -> set[Pair]:
+        """The pairs whose edge, or lack of one, the knowledge settled."""
         return {(x, y) for x, y in [*self.excluded.tolist(), *self.required.tolist()]}
 
     @cached_property
     def _mag_edges(self) -> Edges | None:
         return None if self.mag is None else edges_of(self.mag)
 
-    def _separator(self, x: int, y: int) -> list[int] | None:
-        members, mag = self._first_separator(x, y), self._mag_edges
-        if members is None or mag is None or are_separated(mag, x, y, np.array(members, np.int64)):
-            return members
-        nothing = np.zeros(0, np.int64)
-        return [int(v) for v in np.flatnonzero(blocking_set(mag, x, y, nothing, nothing))]
+    def separators(self) -> Separators:
+        """Those from which the search oriented its PAG."""
+        if self.mag is not None:
+            return separators_of(self.mag.marks.copy())
+        if self.dag is not None:
+            return self.tested.separators(self.dag.marks.copy())
+        return self.tested.separators(np.zeros(self.graph.marks.shape, np.int8))
 
-    def _first_separator(self, x: int, y: int) -> list[int] | None:
-        apart = x != y and self.graph.marks[x, y] == NONE and (x, y) not in self._by_knowledge
-        if not apart or x not in self._places or y not in self._places:
-            return None
-        if (x, y) in self._rows:
-            return list(self.tested.members(self._rows[x, y]))
+    def row(self, x: int, y: int) -> int | None:
+        """The pair's row in `tested`."""
+        row = int(self.tested.find(np.array([[x, y]], np.int64))[0])
+        return None if row < 0 else row
+
+    def is_separated(self, x: int, y: int) -> bool:
+        """Whether the search separated a pair, which the knowledge alone never does."""
+        took_part = x != y and x in self.places and y in self.places
+        return took_part and self.graph.marks[x, y] == NONE and (x, y) not in self.by_knowledge
+
+    def separation(self, x: int, y: int) -> Separation:
+        """How a separated pair is separated in the final graph."""
+        first, mag = self.first_separation(x, y), self._mag_edges
+        if mag is None or are_separated(mag, x, y, np.array(first.members, np.int64)):
+            return first
+        nothing = np.zeros(0, np.int64)
+        return Separation(np.flatnonzero(blocking_set(mag, x, y, nothing, nothing)).tolist(), "mag")
+
+    def first_separation(self, x: int, y: int) -> Separation:
+        """How a separated pair was separated when its edge went, or never came."""
+        if (row := self.row(x, y)) is not None:
+            return Separation(self.tested.members(row).tolist(), "test", float(self.tested.p[row]))
         if self.dag is None:
-            return None
-        later = max(x, y, key=self._places.__getitem__)
-        return [int(v) for v in np.flatnonzero(self.dag.marks[:, later] == ARROW)]
+            return Separation([], "test")
+        earlier, later = sorted((x, y), key=self.places.__getitem__)
+        parents = np.flatnonzero(self.dag.marks[later] == TAIL)
+        return Separation(parents[parents != earlier].tolist(), "dag")
 
     def __getitem__(self, pair: tuple[str, str]) -> frozenset[str]:
         try:
             x, y = sorted(self.graph.index(name) for name in pair)
         except (TypeError, ValueError):
             raise KeyError(pair) from None
-        if (members := self._separator(x, y)) is None:
+        if not self.is_separated(x, y):
             raise KeyError(pair)
-        return frozenset(self.graph.names[v] for v in members)
+        return frozenset(self.graph.names[v] for v in self.separation(x, y).members)
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         names = self.graph.names
-        for x, y in combinations(sorted(self._places), 2):
-            if self._first_separator(x, y) is not None:
+        for x, y in combinations(sorted(self.places), 2):
+            if self.is_separated(x, y):
                 yield names[x], names[y]
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        pairs = len(self.order) * (len(self.order) - 1) // 2
+        return pairs - int(np.count_nonzero(self.graph.marks)) // 2 - len(self.excluded)
 
     def __repr__(self) -> str:
         return repr(dict(self)) if len(self.order) <= 20 else "<separating sets, by pair of names>"
-
-    def explain(self, first: str, second: str) -> str:
-        """The story of one pair, in a few sentences."""
-        x, y = sorted((self.graph.index(first), self.graph.index(second)))
-        if x == y:
-            raise InputError(f"Name two different variables, not {first!r} twice.")
-        if self.graph.marks[x, y] == NONE:
-            return f"{first} and {second} are not adjacent. {self._why_absent(x, y)}"
-        a, b = self.graph.index(first), self.graph.index(second)
-        edge = f"{' o<-'[self.graph.marks[b, a]]}-{' o>-'[self.graph.marks[a, b]]}"
-        story = f"{first} {edge} {second}. {self._why_present(x, y)}"
-        if (gain := self.confounded.get((x, y))) is not None:
-            story += (
-                f" A hidden common cause fits better than a direct effect, by {gain:.3g} in BIC."
-            )
-        return story
-
-    def _why_absent(self, x: int, y: int) -> str:
-        for v in (x, y):
-            if v not in self._places:
-                return f"{self.graph.names[v]} could not take part in the search."
-        if (x, y) in self._by_knowledge:
-            return "The knowledge forbids an edge in both directions."
-        if (x, y) in self._rows:
-            return f"A test found them independent {self._given(x, y)}."
-        return (
-            "The score search did not join them; they are separated by "
-            f"{self._set(self._separator(x, y) or [])}."
-        )
-
-    def _why_present(self, x: int, y: int) -> str:
-        if (x, y) in self._by_knowledge:
-            return "The knowledge requires this edge, so it was not tested."
-        if (x, y) not in self._rows:
-            return f"{'The score search chose it. ' * (self.dag is not None)}It was not tested."
-        if (refusal := self.refusals.get((x, y))) is not None:
-            if refusal.loss is None:
-                why = "the graph without the edge is not a legal PAG"
-            elif refusal.loss >= 0:
-                why = f"the score refused the removal: the BIC would be worse by {refusal.loss:.3g}"
-            else:
-                why = (
-                    f"the score refused the removal: a gain of {-refusal.loss:.3g} in BIC is too "
-                    "little for the several <-> edges that it would make"
-                )
-            return f"A test found them independent {self._given(x, y)}, but {why}."
-        count = int(self.tested.counts[self._rows[x, y]])
-        return (
-            f"It survived {count} test{'s' * (count != 1)}. "
-            f"They came closest to independence {self._given(x, y)}."
-        )
-
-    def _given(self, x: int, y: int) -> str:
-        row = self._rows[x, y]
-        return f"given {self._set(list(self.tested.members(row)))} (p = {self.tested.p[row]:.3g})"
-
-    def _set(self, members: list[int]) -> str:
-        return "{" + ", ".join(self.graph.names[v] for v in members) + "}"

@@ -2,22 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text, write_atomically
 from pagjit.graph.formats.document import dump_document, load_document
 from pagjit.graph.graph import Graph
+from pagjit.graph.knowledge import lay_out
 from pagjit.graph.loading import graph_from_dict, graph_to_dict
 from pagjit.search.results.evidence import Evidence
+from pagjit.search.results.explain import Explainer
+from pagjit.search.results.hidden import hidden_table
+from pagjit.search.results.older import completed, open_pickles_as
 from pagjit.search.results.saving import (
     evidence_from_dict,
     evidence_to_dict,
     options_from_dict,
     options_to_dict,
 )
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,13 +39,36 @@ class Result:
     stats: dict[str, Any]
     options: dict[str, Any]
     conflicts: tuple[str, ...]
-    """Where the knowledge overruled the data."""
+    """Where the knowledge overruled the data, or the data leave it in doubt."""
     _evidence: Evidence
 
     @property
     def graph(self) -> Graph:
         """The PAG; from a score search, the CPDAG."""
         return self._evidence.graph
+
+    @property
+    def before_knowledge(self) -> Graph:
+        """The graph before the knowledge's marks were laid on it."""
+        return self._evidence.before_knowledge
+
+    @property
+    def exogenous(self) -> tuple[str, ...]:
+        """The variables that the knowledge calls exogenous."""
+        knowledge, names = self.options.get("knowledge"), self.graph.names
+        if knowledge is None:
+            return ()
+        return tuple(compress(names, lay_out(knowledge, names, quiet=True).exogenous))
+
+    @property
+    def model(self) -> Graph | None:
+        """LV-BOSS's DAG, with its hidden nodes as `latent`. None for the other searches."""
+        return None if self._evidence.model is None else self._evidence.model.graph
+
+    @property
+    def hidden(self) -> "pd.DataFrame":
+        """A row for each hidden cause found: `name`, `children`, `parents`, and `gain` in BIC."""
+        return hidden_table(self._evidence.model)
 
     @property
     def dag(self) -> Graph | None:
@@ -49,8 +81,12 @@ class Result:
         return self._evidence
 
     def explain(self, x: str, y: str) -> str:
-        """Why there is no edge between x and y, or which tests their edge survived."""
-        return self._evidence.explain(x, y)
+        """Why there is no edge between x and y; or why there is one, and why it has its marks."""
+        return self._explainer.explain(x, y)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self._evidence)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the whole result to a .json file; with any other suffix, only the graph."""
@@ -71,10 +107,15 @@ class Result:
         return str(self.graph)
 
     def __repr__(self) -> str:
-        return f"<Result of {self.algorithm}: {repr(self.graph).removeprefix('<Graph: ')}"
+        counts = repr(self.graph).partition(": ")[2].removesuffix(">")
+        illegal = ", not a legal PAG" * (self.stats.get("legal") is False)
+        return f"<Result of {self.algorithm}: {counts}{illegal}>"
 
     def _repr_svg_(self) -> str | None:
         return self.graph._repr_svg_()
+
+
+open_pickles_as(Result)
 
 
 def read_result(source: Source, *, encoding: str | None = None) -> Result:
@@ -85,13 +126,15 @@ def read_result(source: Source, *, encoding: str | None = None) -> Result:
         if "result" not in document:
             raise InputError("It holds only a graph; use read_graph.")
         section = document["result"]
+        stats, options = dict(section["stats"]), options_from_dict(section["options"])
+        evidence = evidence_from_dict(section, graph_from_dict(document.get("graph")))
         return Result(
-            str(section["algorithm"]),
-            None if section["bic"] is None else float(section["bic"]),
-            dict(section["stats"]),
-            options_from_dict(section["options"]),
-            tuple(section["conflicts"]),
-            evidence_from_dict(section, graph_from_dict(document.get("graph"))),
+            algorithm=str(section["algorithm"]),
+            bic=None if section["bic"] is None else float(section["bic"]),
+            stats=stats,
+            options=options,
+            conflicts=tuple(section["conflicts"]),
+            _evidence=evidence if "imposed" in section else completed(evidence, stats, options),
         )
     except InputError as error:
         raise InputError(f"Cannot read a result from {name_of(source)}. {error}") from None

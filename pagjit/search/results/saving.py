@@ -10,12 +10,20 @@ from pagjit.arrays import Ints
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
 from pagjit.graph.loading import graph_from_dict, graph_to_dict
-from pagjit.search.results.evidence import Evidence, Pair, Refusal
+from pagjit.graph.parts import Kind, Names
+from pagjit.kernels.graphs.marks import ARROW
+from pagjit.search.results.evidence import Evidence, MarkList, Pair, Refusal
+from pagjit.search.results.hidden import HiddenModel
+from pagjit.search.results.reasons import MARK_NAMES, NOBODY, Changes, Why
 from pagjit.search.results.test_log import TestLog
+
+_MOST_ROWS = 10_000  # of tests to write one to a line; a longer log is packed into columns
 
 
 def plain(value: Any) -> Any:
     """An option as a result keeps it. A function is kept by name only."""
+    if value is None or type(value) in (str, int, bool):
+        return value
     if isinstance(value, np.generic):
         value = value.item()
     if callable(value):
@@ -47,71 +55,172 @@ def options_from_dict(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:
     """The sections that separating sets and explanations come from."""
-    tested = evidence.tested
+    names, tested = evidence.graph.names, evidence.tested
 
     def named(nodes: Iterable[int]) -> list[str]:
-        return [evidence.graph.names[v] for v in nodes]
+        return [names[v] for v in nodes]
 
+    def companion(marks: MarkList | None, kind: Kind) -> dict[str, Any] | None:
+        return None if marks is None else graph_to_dict(marks.graph(names, kind))
+
+    is_short = len(tested) <= _MOST_ROWS
     return {
-        "dag": None if evidence.dag is None else graph_to_dict(evidence.dag),
+        "dag": companion(evidence.dag_marks, "dag"),
         "order": named(evidence.order),
-        "tested": [
-            {
-                "pair": named(pair),
-                "given": named(tested.members(row)),
-                "p": float(tested.p[row]),
-                "tests": int(tested.counts[row]),
-            }
-            for row, pair in enumerate(tested.pairs[: len(tested)].tolist())
-        ],
+        **({"tested": _rows(tested, names)} if is_short else {"packed": _packed(tested)}),
         "refused": [
             {"pair": named(pair), **why._asdict()} for pair, why in evidence.refusals.items()
         ],
         "confounded": [{"pair": named(p), "gain": gain} for p, gain in evidence.confounded.items()],
-        "mag": None if evidence.mag is None else graph_to_dict(evidence.mag),
-        "excluded": [named(pair) for pair in evidence.excluded],
-        "required": [named(pair) for pair in evidence.required],
+        "mag": companion(evidence.mag_marks, "mag"),
+        "excluded": [named(pair) for pair in evidence.excluded.tolist()],
+        "required": [named(pair) for pair in evidence.required.tolist()],
+        "imposed": _changes_to_rows(evidence.changes, names),
+        **_model_to_dict(evidence.model),
     }
 
 
 def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
     """The inverse of `evidence_to_dict`."""
 
-    def numbered(names: Iterable[str]) -> list[int]:
-        return [graph.index(name) for name in names]
-
-    def pairs(listed: list[list[str]]) -> Ints:
-        return np.array([sorted(numbered(pair)) for pair in listed], np.int64).reshape(
-            len(listed), 2
-        )
-
-    def companion(key: str) -> Graph | None:
+    def companion(key: str) -> MarkList | None:
         other = None if saved[key] is None else graph_from_dict(saved[key])
         if other is not None and other.names != graph.names:
             raise ValueError(f"the nodes of {key} are not those of the graph")
-        return other
+        return None if other is None else MarkList.of(other)
 
     def by_pair(key: str) -> dict[Pair, Any]:
-        keys = pairs([row["pair"] for row in saved[key]]).tolist()
+        keys = _pairs([row["pair"] for row in saved[key]], graph).tolist()
         return {(x, y): row for (x, y), row in zip(keys, saved[key], strict=True)}
 
-    rows = saved["tested"]
-    tested, tested_pairs = TestLog(), pairs([row["pair"] for row in rows])
-    sets = [np.array(numbered(row["given"]), np.int64) for row in rows]
-    tested.assign_each(tested_pairs, sets, np.array([float(row["p"]) for row in rows]))
-    tested.counts[tested.find(tested_pairs)] = [int(row["tests"]) for row in rows]
     refusals = {
         pair: Refusal(row["reason"], None if row["loss"] is None else float(row["loss"]))
         for pair, row in by_pair("refused").items()
     }
+    columns = saved["packed"] if "packed" in saved else _columns(saved["tested"], graph)
     return Evidence(
         graph=graph,
-        dag=companion("dag"),
-        order=np.array(numbered(saved["order"]), np.int64),
-        tested=tested,
+        dag_marks=companion("dag"),
+        mag_marks=companion("mag"),
+        order=_numbered(saved["order"], graph),
+        log=_unpacked(columns, len(graph.names)),
+        log_columns=np.arange(len(graph.names)),
         refusals=refusals,
         confounded={pair: float(row["gain"]) for pair, row in by_pair("confounded").items()},
-        mag=companion("mag"),
-        excluded=pairs(saved["excluded"]),
-        required=pairs(saved["required"]),
+        excluded=_pairs(saved["excluded"], graph),
+        required=_pairs(saved["required"], graph),
+        changes=_changes_from_rows(saved.get("imposed", []), graph),
+        model=_model_from_dict(saved, graph) if "model" in saved else None,
     )
+
+
+def _numbered(names: Iterable[str], graph: Graph) -> Ints:
+    return np.array([graph.index(name) for name in names], np.int64)
+
+
+def _pairs(listed: list[list[str]], graph: Graph) -> Ints:
+    pairs = np.array([sorted(map(graph.index, pair)) for pair in listed], np.int64)
+    return pairs.reshape(len(listed), 2)
+
+
+def _rows(log: TestLog, names: Names) -> list[dict[str, Any]]:
+    return [
+        {
+            "pair": [names[x], names[y]],
+            "given": [names[v] for v in log.members(row)],
+            "p": float(log.p[row]),
+            "tests": int(log.counts[row]),
+        }
+        for row, (x, y) in enumerate(log.pairs[: len(log)].tolist())
+    ]
+
+
+def _packed(log: TestLog) -> dict[str, list[Any]]:
+    """The log as columns of numbers, with p-values to the three digits that `explain` shows."""
+    count = len(log)
+    starts = log.starts[:count]
+    sizes = log.sets[starts]
+    places = np.arange(sizes.sum()) + np.repeat(starts + 1 - (sizes.cumsum() - sizes), sizes)
+    return {
+        "pairs": log.pairs[:count].ravel().tolist(),
+        "sizes": sizes.tolist(),
+        "given": log.sets[places].tolist(),
+        "p": [float(f"{p:.3g}") for p in log.p[:count].tolist()],
+        "tests": log.counts[:count].tolist(),
+    }
+
+
+def _columns(rows: list[dict[str, Any]], graph: Graph) -> dict[str, Any]:
+    """From `_rows` to `_packed`."""
+    return {
+        "pairs": _pairs([row["pair"] for row in rows], graph),
+        "sizes": [len(row["given"]) for row in rows],
+        "given": [graph.index(name) for row in rows for name in row["given"]],
+        "p": [float(row["p"]) for row in rows],
+        "tests": [int(row["tests"]) for row in rows],
+    }
+
+
+def _unpacked(columns: Mapping[str, Any], size: int) -> TestLog:
+    pairs, sizes, given, counts = (
+        np.array(columns[key], np.int64).ravel() for key in ("pairs", "sizes", "given", "tests")
+    )
+    pairs, p = pairs.reshape(-1, 2), np.array(columns["p"], np.float64).ravel()
+    # Kernels will index by these numbers, and check nothing.
+    fits = len(pairs) == len(sizes) == len(p) == len(counts) and sizes.sum() == len(given)
+    in_range = all(((each >= 0) & (each < size)).all() for each in (pairs, sizes, given))
+    if not (fits and in_range and (pairs[:, 0] < pairs[:, 1]).all()):
+        raise ValueError("the records of the tests do not fit the graph")
+    log = TestLog()
+    rows = log.add(pairs)
+    log.assign(rows, sizes, given, p)
+    log.counts[rows] = counts
+    return log
+
+
+def _changes_to_rows(changes: Changes, names: Names) -> list[dict[str, Any]]:
+    rows = sorted(zip(*(column.tolist() for column in changes), strict=True))
+    return [
+        {
+            "from": names[far],
+            "at": names[near],
+            "was": MARK_NAMES[was],
+            "why": Why(why).name.lower(),
+            **({} if via == NOBODY else {"via": names[via]}),
+        }
+        for far, near, was, why, via in rows
+    ]
+
+
+def _changes_from_rows(rows: list[dict[str, Any]], graph: Graph) -> Changes:
+    marks = {name: mark for mark, name in MARK_NAMES.items()}
+    via = [graph.index(row["via"]) if "via" in row else NOBODY for row in rows]
+    changes = Changes(
+        far=_numbered((row["from"] for row in rows), graph),
+        near=_numbered((row["at"] for row in rows), graph),
+        was=np.array([marks[row["was"]] for row in rows], np.int8),
+        why=np.array([Why[row["why"].upper()] for row in rows], np.int64),
+        via=np.array(via, np.int64),
+    )
+    gone = {(a, b) for a, b in zip(changes.far, changes.near, strict=True) if not graph.marks[a, b]}
+    if any(a == b or (b, a) not in gone for a, b in gone):
+        raise ValueError("an imposed mark is on no edge")
+    return changes
+
+
+def _model_to_dict(model: HiddenModel | None) -> dict[str, Any]:
+    if model is None:
+        return {}
+    gains = zip(model.hidden, model.gains.tolist(), strict=True)
+    hidden = [{"name": name, "gain": gain} for name, gain in gains]
+    return {"model": graph_to_dict(model.graph), "hidden": hidden}
+
+
+def _model_from_dict(saved: Mapping[str, Any], graph: Graph) -> HiddenModel:
+    dag, hidden = graph_from_dict(saved["model"]), tuple(row["name"] for row in saved["hidden"])
+    if dag.names != graph.names + hidden:
+        raise ValueError("the nodes of model are not those of the graph and the hidden ones")
+    far, near, marks = MarkList.of(dag)
+    arrows = np.column_stack([far, near])[marks == ARROW]
+    gains = np.array([float(row["gain"]) for row in saved["hidden"]])
+    return HiddenModel(graph.names, hidden, arrows, gains)

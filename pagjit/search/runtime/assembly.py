@@ -5,59 +5,81 @@ from typing import Any
 
 import numpy as np
 
-from pagjit.arrays import Flags, Ints, Marks
+from pagjit.arrays import Ints
 from pagjit.errors import warn
-from pagjit.graph.check import check_pag
-from pagjit.graph.graph import Graph
-from pagjit.kernels.graphs.marks import NONE, UNTESTED
-from pagjit.search.knowledge.constraints import (
-    excluded,
-)
-from pagjit.search.knowledge.marks import impose
-from pagjit.search.results.evidence import Evidence, Pair
+from pagjit.graph.check import why_no_pag
+from pagjit.kernels.graphs.marks import Edges, list_edges
+from pagjit.kernels.score.dags import Dag
+from pagjit.search.knowledge.conflicts import list_conflicts, summary
+from pagjit.search.knowledge.constraints import excluded
+from pagjit.search.knowledge.marks import directed_by_knowledge, lay_marks
+from pagjit.search.results.evidence import Evidence, MarkList, Pair
+from pagjit.search.results.hidden import HiddenModel, hidden_names
+from pagjit.search.results.reasons import NO_CHANGES, Changes, Why, ends_of
 from pagjit.search.results.result import Result
 from pagjit.search.results.saving import plain
-from pagjit.search.runtime.outcome import Outcome
+from pagjit.search.runtime.outcome import Model, Outcome
 from pagjit.search.runtime.problem import Problem
 
 _NO_PAIRS = np.zeros((0, 2), np.int64)
+# The rules take time in the square of the degrees, which a search that is out of time lacks.
+_DENSE_DEGREE = 20
 
 
 def assemble(algorithm: str, problem: Problem, outcome: Outcome, options: dict[str, Any]) -> Result:
     """The result of a search that was called with these options."""
-    conflicts = _judge_and_impose(problem, outcome)
+    if outcome.separators is not None:
+        _judge(problem, outcome)
+    changes, conflicts = _add_knowledge(problem, outcome)
     return Result(
         algorithm=algorithm,
         bic=_bic(problem, outcome),
         stats=problem.stats,
         options={name: plain(value) for name, value in options.items()},
         conflicts=tuple(conflicts),
-        _evidence=_evidence(problem, outcome),
+        _evidence=_evidence(problem, outcome, changes),
     )
 
 
 def warn_about(result: Result) -> None:
     """Say what a user should know before reading the graph."""
+    if result.stats.get("legal") is False:
+        warn(
+            f"The graph is not a legal PAG: {result.stats['illegal_reason']}. Some of its marks "
+            "may mean nothing; fcit always gives a legal one."
+        )
     if result.conflicts:
-        first, *rest = result.conflicts
-        more = f" result.conflicts has {len(rest)} more." if rest else ""
-        warn(f"The knowledge overruled the data at {first}.{more}")
+        warn(summary(result.conflicts))
 
 
-def _judge_and_impose(problem: Problem, outcome: Outcome) -> list[str]:
-    """Judge a PAG's legality, then lay on the knowledge's marks and close the rules again.
+def _is_abandoned(problem: Problem, graph: Edges) -> bool:
+    """Whether the search was stopped while its graph was still dense."""
+    return problem.control.stopped and bool((graph.degree**2).mean() > _DENSE_DEGREE**2)
 
-    Knowledge settles marks that the data leave open, so with them no graph would count as legal.
-    """
-    if outcome.separators is None:
-        return []
-    reason, marks = None, outcome.graph.marks
-    if outcome.maybe_illegal:
-        reason = check_pag(Graph(np.where(marks == UNTESTED, NONE, marks), problem.names)).reason
+
+def _judge(problem: Problem, outcome: Outcome) -> None:
+    """Judge a PAG's legality. This comes first, since no PAG has the marks that knowledge adds."""
+    reason = None
+    if outcome.maybe_illegal and _is_abandoned(problem, outcome.graph):
+        reason = "the search was stopped before it could orient its edges"
+    elif outcome.maybe_illegal:
+        reason = why_no_pag(outcome.graph, problem.names)
     problem.stats.update(legal=reason is None, illegal_reason=reason)
-    if not problem.constraints.known:
-        return []
-    return impose(problem.constraints, outcome.graph, outcome.separators, problem.names)
+
+
+def _add_knowledge(problem: Problem, outcome: Outcome) -> tuple[Changes, list[str]]:
+    """Lay the knowledge's marks on the outcome's graph. Return them, and the conflicts."""
+    constraints, graph = problem.constraints, outcome.graph
+    if not constraints.known:
+        return NO_CHANGES, []
+    if outcome.separators is None:
+        assert outcome.dag is not None, "a CPDAG comes from a DAG"
+        return directed_by_knowledge(constraints, list_edges(outcome.dag.marks()), graph), []
+    if _is_abandoned(problem, graph):
+        return lay_marks(constraints, graph, follow=False), []
+    before = graph.with_marks(graph.marks.copy())
+    changes = lay_marks(constraints, graph)
+    return changes, list_conflicts(constraints, before, graph.marks, changes, problem.names)
 
 
 def _bic(problem: Problem, outcome: Outcome) -> float | None:
@@ -70,38 +92,56 @@ def _bic(problem: Problem, outcome: Outcome) -> float | None:
     return float(outcome.bic + moments.n * moments.log_scale.sum())
 
 
-def _evidence(problem: Problem, outcome: Outcome) -> Evidence:
-    """Renumber everything from the search's variables to the input's columns."""
-    columns, names, constraints = (
-        problem.dataset.columns,
-        problem.dataset.names,
-        problem.constraints,
-    )
-
-    def graph(marks: Marks) -> Graph:
-        rows = np.zeros((len(columns), len(names)), np.int8)
-        rows[:, columns] = marks
-        whole = np.zeros((len(names), len(names)), np.int8)
-        whole[columns] = rows
-        return Graph(whole, names)
-
-    def pairs(flags: Flags) -> Ints:
-        found = np.argwhere(flags)
-        return columns[found[columns[found[:, 0]] < columns[found[:, 1]]]]
+def _evidence(problem: Problem, outcome: Outcome, changes: Changes) -> Evidence:
+    """Renumber from the search's variables to the input's columns, edge by edge."""
+    columns, dag = problem.dataset.columns, outcome.dag
+    far, near = ends_of(outcome.graph)
+    final = MarkList(columns[far], columns[near], outcome.graph.marks[far, near])
 
     def renumbered(pair: Pair) -> Pair:
-        x, y = sorted(columns[list(pair)].tolist())
-        return x, y
+        x, y = int(columns[pair[0]]), int(columns[pair[1]])
+        return min(x, y), max(x, y)
 
-    required = constraints.required
+    apart = required = _NO_PAIRS
+    if problem.constraints.known:
+        apart = _in_order(columns[_kept_apart(problem, outcome, changes)])
+        required = _in_order(columns[np.argwhere(problem.constraints.required)])
     return Evidence(
-        graph=graph(outcome.graph.marks),
-        dag=None if outcome.dag is None else graph(outcome.dag.marks()),
-        order=columns if outcome.dag is None else columns[outcome.dag.order],
-        tested=problem.log.renumbered(columns, np.arange(len(problem.log))),
+        graph=final.graph(problem.dataset.names, "cpdag" if outcome.separators is None else "pag"),
+        dag_marks=None if dag is None else _dag_marks(dag, columns),
+        mag_marks=None if outcome.mag is None else final._replace(mark=outcome.mag[far, near]),
+        order=columns if dag is None else columns[dag.order],
+        log=problem.log,
+        log_columns=columns,
         refusals={renumbered(pair): why for pair, why in outcome.refusals.items()},
         confounded={renumbered(pair): gain for pair, gain in outcome.confounded.items()},
-        mag=None if outcome.mag is None else graph(outcome.mag),
-        excluded=pairs(excluded(constraints)) if constraints.known else _NO_PAIRS,
-        required=pairs(required | required.T) if constraints.known else _NO_PAIRS,
+        excluded=apart,
+        required=required,
+        changes=changes.renumbered(columns) if len(changes.far) else changes,
+        model=None if outcome.model is None else _named(outcome.model, problem),
     )
+
+
+def _named(model: Model, problem: Problem) -> HiddenModel:
+    names, count = tuple(problem.dataset.names), len(model.gains)
+    nodes = np.concatenate([problem.dataset.columns, len(names) + np.arange(count)])
+    return HiddenModel(names, hidden_names(count, names), nodes[model.arrows], model.gains)
+
+
+def _dag_marks(dag: Dag, columns: Ints) -> MarkList:
+    parents = dag.parents[np.arange(dag.parents.shape[1]) < dag.counts[:, None]]
+    return MarkList.of_arrows(columns[parents], np.repeat(columns, dag.counts))
+
+
+def _kept_apart(problem: Problem, outcome: Outcome, changes: Changes) -> Ints:
+    """The pairs that have no edge because of the knowledge, whatever the data say."""
+    if outcome.separators is None:
+        return np.argwhere(np.triu(excluded(problem.constraints)))
+    gone = (changes.why == Why.APART) & (changes.far < changes.near)
+    return np.column_stack([changes.far[gone], changes.near[gone]])
+
+
+def _in_order(pairs: Ints) -> Ints:
+    """Each pair with its lower node first, and the pairs sorted."""
+    pairs = np.sort(pairs, axis=1)
+    return pairs[np.lexsort(pairs.T[::-1])]

@@ -8,9 +8,7 @@ from pagjit.kernels.graphs.cpdags import extend, relax
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges, put_edge
 from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.kernels.score.fges import Queue, new_queue, refresh
-from pagjit.search.knowledge.constraints import (
-    irreversible,
-)
+from pagjit.search.knowledge.constraints import irreversible
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.cache import FitTable
 
@@ -23,7 +21,7 @@ def search_classes(problem: Problem, constraints: Constraints) -> Dag:
     pattern = Edges(
         np.zeros((size, size), np.int8), np.empty((size, size), np.uint16), np.zeros(size, np.int64)
     )
-    for x, y in np.argwhere(constraints.required):
+    for x, y in np.argwhere(constraints.required) if constraints.known else ():
         put_edge(pattern, x, y, TAIL, ARROW)
     for _ in range(_ROUNDS):
         _take_best_moves(problem, constraints, table, pattern, forward=True)

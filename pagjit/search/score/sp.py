@@ -5,9 +5,7 @@ import numpy as np
 from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.kernels.score.sp import best_order, choose_parents
-from pagjit.search.knowledge.constraints import (
-    least_dag,
-)
+from pagjit.search.knowledge.constraints import least_dag
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.cache import FitTable
 

@@ -15,38 +15,38 @@ from pagjit.kernels.score.boss import reinsert
 from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.kernels.score.grasp import Depths, tuck
 from pagjit.limits import MAX_SP_VARIABLES
-from pagjit.search.knowledge.constraints import (
-    excluded,
-    first_order,
-    irreversible,
-)
+from pagjit.search.knowledge.constraints import irreversible
+from pagjit.search.knowledge.steering import Search, dag_with_every_edge, obedient_dag
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.boss_grasp import search_orders
 from pagjit.search.score.fges import search_classes
 from pagjit.search.score.sp import search_all_orders
 
-Search = Callable[[Problem, Constraints], Dag]
-
 
 def find_dag(problem: Problem) -> Dag:
-    """Run the named score search, or take the user's graph."""
+    """Where a PAG search starts: run the named score search, or take the user's graph."""
     start = problem.options.start
     if isinstance(start, Graph):
         return _given_dag(problem, start)
-    search = {"boss": _boss, "grasp": _grasp, "fges": search_classes, "sp": _sp}[start]
-    with problem.control.phase(start):
-        if problem.is_oracle and problem.constraints.known and start != "fges":
-            return _ban_by_order(problem, search)
-        return search(problem, problem.constraints)
+    return _run_search(problem, dag_with_every_edge)
 
 
 def cpdag_of_best_dag(problem: Problem) -> Outcome:
     """The driver of the score searches themselves."""
-    dag = find_dag(problem)
+    dag = _run_search(problem, obedient_dag)
     graph = list_edges(dag.marks())
     relax(graph, irreversible(problem.constraints))
     return Outcome(graph=graph, dag=dag, bic=dag.scores.sum())
+
+
+def _run_search(problem: Problem, steer: Callable[[Problem, Search], Dag]) -> Dag:
+    name = str(problem.options.start)
+    search = {"boss": _boss, "grasp": _grasp, "fges": search_classes, "sp": _sp}[name]
+    with problem.control.phase(name):
+        if problem.constraints.known:
+            return steer(problem, search)
+        return search(problem, problem.constraints)
 
 
 def _boss(problem: Problem, constraints: Constraints) -> Dag:
@@ -69,30 +69,8 @@ def _sp(problem: Problem, constraints: Constraints) -> Dag:
     return search_all_orders(problem, constraints)
 
 
-def _ban_by_order(problem: Problem, search: Search) -> Dag:
-    """Honour forbidden edges under an oracle, whose score is a count of edges.
-
-    That score would welcome any order in which a needed edge is forbidden. So search without the
-    bans, and answer each one that is broken by reversing the pair, or else by imposing it.
-    """
-    forbidden = problem.constraints.forbidden
-    constraints = problem.constraints._replace(forbidden=np.zeros_like(forbidden))
-    while True:
-        dag = search(problem, constraints)
-        broken = np.argwhere(((dag.marks() == ARROW) & forbidden).T)
-        if not len(broken):
-            return dag
-        y, x = broken[0]
-        reversed_pair = constraints._replace(earlier=constraints.earlier.copy())
-        reversed_pair.earlier[y, x] = True
-        if not forbidden[y, x] and first_order(reversed_pair) is not None:
-            constraints = reversed_pair
-        else:
-            constraints.forbidden[x, y] = True
-
-
 def _given_dag(problem: Problem, start: Graph) -> Dag:
-    """A DAG of the user's graph, less the edges that knowledge excludes, plus those it requires."""
+    """A DAG of the user's graph, plus the edges that knowledge requires."""
     if odd := sorted(set(problem.names) - set(start.names)):
         raise InputError(f"start has no node for {listing(odd)}. It needs one for each column.")
     if odd := sorted(set(start.names) - set(problem.dataset.names)):
@@ -102,7 +80,7 @@ def _given_dag(problem: Problem, start: Graph) -> Dag:
         marks = cpdag_to_dag(Graph(start.marks[rows][:, rows], problem.names)).marks
     except InputError as error:
         raise InputError(f"start: {error}") from None
-    causes = (marks == ARROW) & ~excluded(problem.constraints)
+    causes = marks == ARROW
     causes |= problem.constraints.required & ~causes.T
     dag = dag_with(causes, np.arange(problem.size))
     order = causal_order(list_edges(dag.marks()))

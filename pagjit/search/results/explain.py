@@ -1,0 +1,209 @@
+"""Why a result has an edge or lacks it, and why each of its marks is as it is."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from pagjit.errors import InputError
+from pagjit.graph.check import edges_of
+from pagjit.graph.edges import SYMBOL_OF_MARKS
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE
+from pagjit.kernels.graphs.orientation.separators import separators_of
+from pagjit.kernels.graphs.orientation.zhang_rules import orient_colliders
+from pagjit.search.results.evidence import Evidence, Separation
+from pagjit.search.results.reasons import MARK_NAMES, NOBODY, Changes, Trace, Why, witnesses
+
+# Of the mark at `near` on the edge from `far`. `tail` and `head` are the ends of a directed edge.
+_REASONS = {
+    Why.R1: "{via} has an arrowhead at {tail}, and {tail} is no collider between {via} and {head}",
+    Why.R2: "given the path {far}, {via}, {near}, a tail there would close a cycle, or almost one",
+    Why.R3: "two variables that collide at {near} do not collide at {far}",
+    Why.R4: "a discriminating path shows whether one end of this edge is a collider",
+    Why.R5: "the edge lies on a cycle without colliders, which only selection can make",
+    Why.R6: "{near} is on an undirected edge, so it takes no arrowhead",
+    Why.R7: "an arrowhead at {near} would make a collider, or meet an undirected edge",
+    Why.R8: "the path {near}, {via}, {far} leads out of {near} and into {far}",
+    Why.R9: "an arrowhead at {near} would direct another path from {near} all the way to {far}",
+    Why.R10: "an arrowhead at {near} would direct a path from {near} to a parent of {far}",
+    Why.OPEN: "no collider, rule or knowledge settles it",
+    Why.REQUIRED: "the knowledge requires {tail} --> {head}",
+    Why.EXOGENOUS: "the knowledge says that {tail} is exogenous",
+    Why.NO_CAUSE: "the knowledge says that {near} does not cause {far}",
+    Why.FORBIDDEN: "the knowledge forbids {near} --> {far}, and no other path can lead that way",
+    Why.INDIRECT: "the knowledge forbids {near} --> {far}, but another path may lead that way",
+    Why.PATH: "a tail there would complete a directed path that the knowledge rules out",
+    Why.MEEK: "given the knowledge, the other direction would make a cycle or a new collider",
+    Why.KNOWLEDGE: "the knowledge, or the rules that follow from it",
+}
+
+
+class Explainer:
+    """Tells the story of any pair of a result."""
+
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence, self._names = evidence, evidence.graph.names
+
+    def explain(self, first: str, second: str) -> str:
+        """The story of one pair, in a few sentences."""
+        graph = self._evidence.graph
+        a, b = graph.index(first), graph.index(second)
+        if a == b:
+            raise InputError(f"Name two different variables, not {first!r} twice.")
+        x, y = sorted((a, b))
+        if graph.marks[a, b] == NONE:
+            return f"{first} and {second} are not adjacent. {self._why_absent(x, y)}"
+        edge = SYMBOL_OF_MARKS[int(graph.marks[b, a]), int(graph.marks[a, b])]
+        marks = self._why_direction(a, b) if graph.kind == "cpdag" else self._why_marks(a, b)
+        return f"{first} {edge} {second}. {self._why_present(x, y)} {marks}"
+
+    def _why_absent(self, x: int, y: int) -> str:
+        evidence = self._evidence
+        for v in (x, y):
+            if v not in evidence.places:
+                return f"{self._names[v]} could not take part in the search."
+        if (x, y) in evidence.by_knowledge:
+            if evidence.before_knowledge.marks[x, y] == NONE:
+                return "The knowledge forbids an edge in both directions."
+            return "The data joined them, but one is exogenous and cannot cause the other."
+        first, final = evidence.first_separation(x, y), evidence.separation(x, y)
+        implied = f"{self._set(final.members)} separates them, but that was not tested."
+        if first.source != "test":
+            whose = "its DAG" if evidence.mag is None else "the graph"
+            return f"The score search did not join them; {whose} implies that {implied}"
+        tested = f"A test found them independent {self._given(first.members, first.p)}."
+        return (
+            tested if final == first else f"{tested} The final graph implies instead that {implied}"
+        )
+
+    def _why_present(self, x: int, y: int) -> str:
+        evidence = self._evidence
+        story = self._tests_of_edge(x, y)
+        if evidence.model is not None:
+            story += f" {evidence.model.why_adjacent(x, y)}"
+        if (gain := evidence.confounded.get((x, y))) is not None:
+            story += (
+                f" A hidden common cause fits better than a direct effect, by {gain:.3g} in BIC."
+            )
+        return story
+
+    def _tests_of_edge(self, x: int, y: int) -> str:
+        evidence, tested = self._evidence, self._evidence.tested
+        if (x, y) in evidence.by_knowledge:
+            return "The knowledge requires this edge, so it was not tested."
+        if (row := evidence.row(x, y)) is None:
+            chosen = evidence.dag_marks is not None
+            return f"{'The score search chose it. ' * chosen}It was not tested."
+        given = self._given(tested.members(row), tested.p[row])
+        if (refusal := evidence.refusals.get((x, y))) is None:
+            count = int(tested.counts[row])
+            tests = f"{count} test{'s' * (count != 1)}"
+            return f"It survived {tests}. They came closest to independence {given}."
+        if refusal.loss is None:
+            why = "the graph without the edge is not a legal PAG"
+        elif refusal.loss >= 0:
+            why = f"the score refused the removal: the BIC would be worse by {refusal.loss:.3g}"
+        else:
+            why = (
+                f"the score refused the removal: a gain of {-refusal.loss:.3g} in BIC is too "
+                "little for the several <-> edges that it would make"
+            )
+        return f"A test found them independent {given}, but {why}."
+
+    def _why_marks(self, a: int, b: int) -> str:
+        """Of an edge of a PAG."""
+        at_a, at_b = self._why_mark(b, a), self._why_mark(a, b)
+        if at_a == at_b:
+            return f"Both marks: {at_a}."
+        marks = self._evidence.graph.marks
+        return (
+            f"The {MARK_NAMES[marks[b, a]]} at {self._names[a]}: {at_a}. "
+            f"The {MARK_NAMES[marks[a, b]]} at {self._names[b]}: {at_b}."
+        )
+
+    def _why_mark(self, far: int, near: int) -> str:
+        evidence = self._evidence
+        marks = evidence.before_knowledge.marks
+        if change := _look_up(evidence.changes, far, near):
+            why, via = change
+            following = "it follows from the knowledge, since " * (why <= Why.R10)
+            return following + self._reason(why, far, near, via)
+        if marks[far, near] == CIRCLE:
+            return _REASONS[Why.OPEN]
+        is_bidirected = marks[far, near] == marks[near, far] == ARROW
+        if is_bidirected and (min(far, near), max(far, near)) in evidence.confounded:
+            return "the score chose that hidden cause"
+        if marks[far, near] == ARROW and (collider := self._collider(far, near)):
+            return f"{collider} (rule R0)"
+        replay = self._replay
+        if replay.graph.marks[far, near] == marks[far, near]:
+            why, via = _look_up(replay.changes(), far, near) or (Why.OPEN, NOBODY)
+            if why != Why.OPEN and (via == NOBODY or via in witnesses(why, marks, far, near)):
+                return self._reason(why, far, near, via)
+        return "the orientation rules, on separating sets that contradict each other"
+
+    def _why_direction(self, a: int, b: int) -> str:
+        """Of an edge of a CPDAG."""
+        marks = self._evidence.graph.marks
+        if marks[a, b] == marks[b, a]:
+            return "It has no direction, since equivalent DAGs direct it either way."
+        far, near = (a, b) if marks[a, b] == ARROW else (b, a)
+        why, via = _look_up(self._evidence.changes, far, near) or (None, NOBODY)
+        if why == Why.FORBIDDEN:
+            reason = f"the knowledge forbids {self._names[near]} --> {self._names[far]}"
+        elif why is not None:
+            reason = self._reason(why, far, near, via)
+        else:
+            meek = "the other direction would lead to a cycle or a new collider (Meek's rules)"
+            reason = self._collider(far, near) or meek
+        return f"The arrowhead at {self._names[near]}: {reason}."
+
+    def _collider(self, far: int, near: int) -> str | None:
+        """An unshielded collider with this arrowhead, with a tested separator if there is one."""
+        evidence = self._evidence
+        found: list[tuple[int, int, Separation | None]] = []
+        for z in witnesses(Why.R0, evidence.before_knowledge.marks, far, near).tolist():
+            pair = min(far, z), max(far, z)
+            if not evidence.is_separated(*pair):
+                found.append((2, z, None))
+            elif near not in (each := evidence.separation(*pair)).members:
+                found.append((each.source != "test", z, each))
+        if not found:
+            return None
+        _, z, separation = min(found)
+        middle = self._names[near]
+        collider = f"{middle} is a collider between {self._names[far]} and {self._names[z]}"
+        if separation is None:
+            return f"{collider}, which the knowledge keeps apart"
+        if separation.source == "test":
+            how = f"a test found independent {self._given(separation.members, separation.p)}"
+        else:
+            how = f"the score search, not a test, separated by {self._set(separation.members)}"
+        return f"{collider}, which {how}, a set without {middle}"
+
+    @cached_property
+    def _replay(self) -> Trace:
+        """The PAG oriented once more, with R4 deciding as it did in the search."""
+        pag = edges_of(self._evidence.before_knowledge)
+        trace = Trace(pag.with_marks(orient_colliders(pag, self._evidence.separators())))
+        trace.apply_rules(separators_of(pag.marks))
+        return trace
+
+    def _reason(self, why: Why, far: int, near: int, via: int) -> str:
+        names, is_head = self._names, self._evidence.graph.marks[far, near] == ARROW
+        tail, head = (far, near) if is_head else (near, far)
+        nodes = {"far": far, "near": near, "tail": tail, "head": head, "via": via}
+        reason = _REASONS[why].format(**{role: names[v] for role, v in nodes.items()})
+        return f"{reason} (rule {why.name})" if why <= Why.R10 else reason
+
+    def _given(self, members: Iterable[int], p: float | None) -> str:
+        return f"given {self._set(members)}" + ("" if p is None else f" (p = {p:.3g})")
+
+    def _set(self, members: Iterable[int]) -> str:
+        return "{" + ", ".join(self._names[v] for v in members) + "}"
+
+
+def _look_up(changes: Changes, far: int, near: int) -> tuple[Why, int] | None:
+    for i in np.flatnonzero((changes.far == far) & (changes.near == near)):
+        return Why(changes.why[i]), int(changes.via[i])
+    return None
