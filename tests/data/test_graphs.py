@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pagjit
@@ -38,6 +39,24 @@ def test_ill_conditioned_tables_give_legal_pags():
             graphs.append(search(ill_conditioned(rng), missing="em"))
     assert len(graphs) > 30
     assert all(map(pagjit.check_pag, graphs))
+
+
+def test_ordered_items_give_the_graph_of_their_numbers():
+    scores = np.random.default_rng(0).normal(size=(100, 6)).cumsum(axis=1)
+    numbers = pd.DataFrame(scores).apply(pd.qcut, q=5, labels=False)
+    scale = ["never", "seldom", "sometimes", "often", "always"]
+    items = numbers.apply(pd.Categorical.from_codes, categories=scale, ordered=True)
+    assert search(items) == search(numbers)
+    assert search(items).marks.diagonal(1).all()
+    for options in {"model": "discrete"}, {"discrete": "all"}:
+        assert pagjit.boss(items, **options).stats["model"] == "discrete"
+
+
+def test_the_rank_model_ignores_what_keeps_the_order():
+    frame = pagjit.simulate(10, 3, 1, 500, seed=0).data
+    graph = search(frame, model="rank")
+    assert graph.marks.any()
+    assert search(np.exp(3 * frame), model="rank") == graph
 
 
 def test_em_gives_fewer_wrong_marks_than_dropping_rows():

@@ -169,6 +169,31 @@ def test_describe():
     ]
 
 
+def test_describe_lists_every_column_that_may_be_codes():
+    codes = np.random.default_rng(0).integers(15, size=(200, 12))
+    line = describe(as_table(codes)).splitlines()[-1]
+    assert "--discrete all" in line
+    assert line.endswith(", ".join(f"'X{j + 1}'" for j in range(12)))
+
+
+@pytest.mark.parametrize("discrete", ["all", ["all"]])
+def test_all_columns_as_categories(discrete):
+    assert as_table(FRAME % 3, discrete).levels.tolist() == [3, 3, 3]
+    assert as_table((FRAME % 3).rename(columns={"b": "all"}), discrete).levels.tolist() == [0, 3, 0]
+
+
+def test_a_declared_order_gives_places():
+    scale = ["never", "seldom", "often", "always"]
+    answers = pd.Categorical(["often", "never", None, "always"] * 10, scale, ordered=True)
+    frame = FRAME.assign(b=answers)
+    table = as_table(frame, missing="em")
+    assert table.levels.tolist() == [0, 0, 0]
+    np.testing.assert_array_equal(table.values[:4, 1], [2, 0, np.nan, 3])
+    assert as_table(frame, ["b"], "em").levels.tolist() == [0, 3, 0]
+    enum = pl.DataFrame({"b": pl.Series(scale * 3, dtype=pl.Enum(scale))})
+    assert as_table(enum).levels.tolist() == [4]
+
+
 def test_an_array_does_not_import_pandas():
     script = (
         "import sys, numpy; from pagjit.data.prepare import prepare;"

@@ -1,0 +1,44 @@
+"""What is free is read from a mock of the system's files."""
+
+import numpy as np
+import pytest
+
+from pagjit.data import memory
+from pagjit.data.prepare import prepare
+from pagjit.errors import InputError
+
+MACHINE = {"proc/meminfo": "MemTotal: 9000 kB\nMemAvailable:   8000 kB\n"}
+GROUPS_V2 = {
+    "proc/self/cgroup": "0::/job/step\n",
+    "sys/fs/cgroup/job/step/memory.max": "max\n",
+    "sys/fs/cgroup/job/memory.max": "5000\n",
+    "sys/fs/cgroup/job/memory.current": "3000\n",
+    "sys/fs/cgroup/job/memory.stat": "anon 2500\ninactive_file 400\n",
+}
+GROUPS_V1 = {
+    "proc/self/cgroup": "5:cpu:/other\n4:memory:/host/name\n",
+    "sys/fs/cgroup/memory/memory.limit_in_bytes": "7000\n",
+    "sys/fs/cgroup/memory/memory.usage_in_bytes": "1000\n",
+}
+ADDRESS_SPACE = {
+    "proc/self/limits": "Max data size  unlimited  unlimited\nMax address space  4096  unlimited\n",
+    "proc/self/status": "VmPeak:\t 3 kB\nVmSize:\t 1 kB\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("files", "free"),
+    [({}, 8000 * 1024), (GROUPS_V2, 2400), (GROUPS_V1, 6000), (ADDRESS_SPACE, 3072)],
+)
+def test_the_tightest_limit_counts(files, free, tmp_path):
+    for name, text in (MACHINE | files).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert memory.free_memory(tmp_path) == free
+
+
+@pytest.mark.parametrize("model", ["gaussian", "basis", "discrete"])
+def test_a_search_that_cannot_fit_is_refused(model, monkeypatch):
+    monkeypatch.setattr(memory, "free_memory", lambda: 10**8)
+    with pytest.raises(InputError, match=r"6,000 variables.* GB of memory, and 0.1 GB is free"):
+        prepare(np.arange(5 * 6000).reshape(5, 6000) % 7 + 2, model=model)

@@ -1,0 +1,54 @@
+"""The summary, the inner products and the factor, against NumPy and SciPy."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from pagjit.kernels.models.panel import pad
+from pagjit.kernels.moments.gram import Crew, Gram, upper_factor
+from pagjit.kernels.moments.summary import summarise
+
+GO = np.zeros(1, bool)
+
+
+def gram_of(rows, threads=1):
+    gram = Gram(rows.shape[1], Crew(GO, threads))
+    gram.add(rows)
+    return gram.finish()
+
+
+def test_summary():
+    rng = np.random.default_rng(0)
+    values = rng.exponential(size=(300, 37)) + rng.normal(size=37)
+    values[rng.random(values.shape) < 0.1] = np.nan
+    summary = summarise(values)
+    np.testing.assert_array_equal(summary.low, np.nanmin(values, axis=0))
+    np.testing.assert_array_equal(summary.high, np.nanmax(values, axis=0))
+    np.testing.assert_array_equal(summary.present, np.isfinite(values).sum(axis=0))
+    np.testing.assert_allclose(2 * summary.centre, np.nanmean(values, axis=0))
+    np.testing.assert_allclose(4 * summary.variance / summary.scale**2, np.nanvar(values, axis=0))
+    expected = stats.kurtosis(values, fisher=False, nan_policy="omit")
+    np.testing.assert_allclose(summary.kurtosis, expected)
+
+
+@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (600, 130), (9, 291)])
+def test_inner_products(shape):
+    rows = np.random.default_rng(0).normal(size=shape)
+    np.testing.assert_allclose(gram_of(rows), pad(rows.T @ rows), atol=1e-11)
+
+
+def test_no_bit_depends_on_the_threads_or_the_order_of_columns():
+    rng = np.random.default_rng(0)
+    rows, order = rng.normal(size=(300, 601)), rng.permutation(601)
+    moved = gram_of(rows[:, order], threads=3)[:, :601]
+    np.testing.assert_array_equal(moved, gram_of(rows)[np.ix_(order, order)])
+
+
+def test_the_factor_has_zeros_for_determined_columns():
+    rows = np.random.default_rng(0).normal(size=(290, 700))
+    rows[5] = rows[1] - rows[3]
+    rows[265] = rows[:200].sum(axis=0)
+    correlation = np.corrcoef(rows)
+    factor = np.triu(upper_factor(pad(correlation), Crew(GO))[:, :290])
+    assert np.flatnonzero(factor.diagonal() == 0).tolist() == [5, 265]
+    np.testing.assert_allclose(factor.T @ factor, correlation, atol=1e-12)
