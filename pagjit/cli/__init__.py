@@ -7,8 +7,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from pagjit.cli.arguments import build_parser
-from pagjit.cli.commands import COMMANDS, say
+from pagjit.cli.outputs import say
+from pagjit.cli.parser import build_parser
 from pagjit.errors import DataWarning, InputError
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
@@ -17,12 +17,13 @@ _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     arguments = vars(build_parser().parse_args(argv))
+    del arguments["command"]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     with warnings.catch_warnings(action="always", category=DataWarning):
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
-            status = COMMANDS[arguments.pop("command")](**arguments)
+            status = arguments.pop("run")(**arguments)
             sys.stdout.flush()
         except (InputError, ImportError) as error:
             say(f"pagjit: error: {error}")
@@ -41,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def as_process() -> int:
     """`main`, less the garbage collection that would be a quarter of a short run."""
-    if sys.argv[1:2] not in (["bootstrap"], ["compare"]):  # only these make much garbage
+    if sys.argv[1:2] in (["search"], ["demo"], ["check"], ["explain"]):  # they make little garbage
         gc.disable()
     status = main()
     gc.freeze()  # or Python would sweep every imported module on its way out

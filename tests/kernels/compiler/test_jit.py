@@ -1,19 +1,18 @@
-"""The private parts of Numba that kernels/jit.py relies on, and the cache across processes."""
+"""The private parts of Numba that the custom compiler relies on, and the cache across processes."""
 
-import os
 import re
-import subprocess
-import sys
+import shutil
 
 import numpy as np
 import pytest
 
 from pagjit.kernels.compiler.common import source_stamp
-from pagjit.kernels.compiler.jit import entry, inner
+from pagjit.kernels.compiler.jit import COMPILER, entry, inner
 from pagjit.kernels.models.family import evaluate, new_moves
 from pagjit.kernels.models.gaussian import new_gaussian
 from pagjit.kernels.models.panel import pad
 from pagjit.search.runtime.compiling import NOTICE
+from tests.kernels.compiler.processes import python
 from tests.models import ROOT
 
 READ_PAST_THE_END = """
@@ -22,16 +21,18 @@ from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach
 from pagjit.kernels.graphs.marks import list_edges
 reach(list_edges(np.zeros((2, 2), np.int8)), TO_PARENTS, np.array([2]))
 """
+READ_ONLY = """
+import tempfile
+def refuse(**_): raise PermissionError
+tempfile.TemporaryFile = refuse
+"""
 ONE_KERNEL = """
 import numpy as np
 from pagjit.kernels.graphs.marks import list_edges
 print(list_edges(np.ones((2, 2), np.int8)).degree)
 """
 
-
-def python(*arguments, **environment):
-    command, environment = [sys.executable, *arguments], os.environ | environment
-    return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+custom_only = pytest.mark.skipif(COMPILER != "custom", reason="needs the custom compiler")
 
 
 def test_every_kernel_stays_in_bounds_and_a_second_process_finds_it_in_the_cache():
@@ -42,10 +43,17 @@ def test_every_kernel_stays_in_bounds_and_a_second_process_finds_it_in_the_cache
     assert "IndexError" in python("-c", READ_PAST_THE_END, NUMBA_BOUNDSCHECK="1").stderr
 
 
-def test_the_first_run_says_that_it_compiles_and_an_edit_makes_the_cache_stale(tmp_path):
-    edited = "import pagjit.kernels.compiler.jit as jit; jit._STAMP = 'edited'\n" + ONE_KERNEL
-    scripts = ONE_KERNEL, ONE_KERNEL, edited
-    runs = [python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)) for script in scripts]
+@pytest.mark.parametrize("stock", ["0", "1"])
+def test_the_first_run_says_that_it_compiles_and_any_edit_makes_the_cache_stale(stock, tmp_path):
+    package = shutil.copytree(
+        ROOT / "pagjit", tmp_path / "pagjit", ignore=lambda *_: ["__pycache__"]
+    )
+    script = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n{ONE_KERNEL}"
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PAGJIT_STOCK_NUMBA": stock}
+    runs = [python("-c", script, **settings) for _ in range(2)]
+    with (package / "kernels" / "sets.py").open("a") as another_file:
+        another_file.write("# edited\n")
+    runs.append(python("-c", script, **settings))
     assert [NOTICE in run.stderr for run in runs] == [True, False, True]
 
 
@@ -57,11 +65,23 @@ def test_the_stamp_sees_every_file(tmp_path):
     assert source_stamp(tmp_path) != before
 
 
-def test_kernels_compile_where_no_cache_can_be_written():
-    refuse = "import tempfile\ndef refuse(**_): raise PermissionError\n"
-    run = python("-c", f"{refuse}tempfile.TemporaryFile = refuse\n{ONE_KERNEL}")
+@pytest.mark.parametrize("stock", ["0", "1"])
+def test_kernels_compile_where_no_cache_can_be_written(stock, tmp_path):
+    run = python(
+        "-c", READ_ONLY + ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path), PAGJIT_STOCK_NUMBA=stock
+    )
     assert run.stdout == "[2 2]\n"
     assert NOTICE in run.stderr
+
+
+@custom_only
+def test_a_cache_that_became_read_only_still_serves(tmp_path):
+    scripts = ONE_KERNEL, READ_ONLY + ONE_KERNEL
+    runs = [python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)) for script in scripts]
+    assert [(run.stdout, NOTICE in run.stderr) for run in runs] == [
+        ("[2 2]\n", True),
+        ("[2 2]\n", False),
+    ]
 
 
 @inner
@@ -74,6 +94,7 @@ def _allocates():
     return np.zeros(3).sum()
 
 
+@custom_only
 def test_inner_kernels_count_no_references_and_cannot_allocate():
     assert entry(lambda rows: _first_of(rows))(np.ones((2, 2))) == 1
     (compiled,) = _first_of.overloads.values()

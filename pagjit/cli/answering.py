@@ -1,0 +1,106 @@
+"""The commands that go from a graph to answers. Each takes the flags that were given."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pagjit
+from pagjit.cli.inputs import (
+    Flags,
+    Input,
+    check_options,
+    read_input,
+    read_result_or_graph,
+    refuse,
+    take,
+)
+from pagjit.cli.outputs import View, check_targets, say, say_claims, say_hidden_causes
+from pagjit.cli.searching import run_search, summary
+from pagjit.errors import InputError
+from pagjit.files import name_of
+from pagjit.search.catalogue import PAG_SEARCHES, find_search
+
+REPORT = "report.html"
+_RESAMPLING = "resamples", "scheduler"
+
+
+def report(file: str, out: Sequence[str] = (REPORT,), **flags: Any) -> None:
+    """Write a page to share: the graph, how sure each edge is, and how well it fits."""
+    view = View.take_from(flags)
+    check_targets(out, [file, flags.get("knowledge")], also=(".html", ".htm"))
+    how, read = take(flags, "algorithm", *_RESAMPLING), read_input(file, flags)
+    read.require(view.around)
+    analysis = replace(_analyze(read, how), source=Path(name_of(file)).name)
+    edges = view.rows(analysis.edges(), analysis.graph).drop(columns=["visible", "meaning"])
+    edges = edges.sort_values("confidence", ascending=False, kind="stable")
+    for path in out:  # before the table, which `head` may cut short
+        view.save(analysis, path)
+    table = edges.to_string(index=False, na_rep="-", float_format="%.2f")
+    print(table if len(edges) else "No edges.", flush=True)
+    say_hidden_causes(analysis.result)
+    say(f"{analysis.fit}\nWrote {', '.join(out)}.")
+    say_claims()
+
+
+def effect(file: str, cause: str, effect: str, **flags: Any) -> None:
+    """Estimate the total effect of one variable on another."""
+    if cause == effect:
+        raise InputError(f"The cause and the effect must differ, but both are {cause!r}.")
+    if "graph" in flags:
+        print(_effect_in_saved_graph(file, cause, effect, flags))
+    else:
+        print(_effect_after_search(file, cause, effect, flags))
+    say_claims()
+
+
+def _effect_after_search(file: str, cause: str, effect: str, flags: Flags) -> pagjit.Effect:
+    how, read = take(flags, "algorithm", *_RESAMPLING), read_input(file, flags)
+    read.require([cause, effect])
+    function = find_search(how.get("algorithm", "fcit"))
+    if function in PAG_SEARCHES.values() and not isinstance(read.data, pagjit.Covariance):
+        return _analyze(read, how).effect(cause, effect)
+    refuse(take(how, *_RESAMPLING), "here: only a table under a PAG search is resampled")
+    result = run_search(function, read)
+    say(summary(result))
+    return pagjit.effect(result, read.data, cause, effect, **take(read.options, "discrete"))
+
+
+def _effect_in_saved_graph(file: str, cause: str, effect: str, flags: Flags) -> pagjit.Effect:
+    graph = read_result_or_graph(flags.pop("graph"), **take(flags, "coding"))
+    exogenous, read = take(flags, "exogenous"), read_input(file, flags)
+    discrete = take(read.options, "discrete")
+    refuse(read.options, "with --graph, which runs no search")
+    return pagjit.effect(graph, read.data, cause, effect, **exogenous, **discrete)
+
+
+def explain(file: str, x: str, y: str) -> None:
+    """Say why a saved result has an edge with these marks, or none, between two variables."""
+    result = read_result_or_graph(file)
+    if not isinstance(result, pagjit.Result):
+        raise InputError(
+            f"{name_of(file)} holds only a graph. The reasons are in the whole result, "
+            "which `pagjit search --out result.json` saves."
+        )
+    print(result.explain(x, y))
+    say_claims()
+
+
+def tune(file: str, out: Sequence[str] = (), **flags: Any) -> None:
+    """Try several penalties and alphas, and recommend one setting."""
+    check_targets(out, [file, flags.get("knowledge")])
+    how = take(flags, "algorithm", "penalties", "alphas", *_RESAMPLING)
+    read = read_input(file, flags)
+    check_options(find_search(how.get("algorithm", "fcit")), read.options)
+    tuning = pagjit.tune(read.data, **how, **read.options)
+    print(tuning, flush=True)
+    say(f"As flags: {' '.join(f'--{name} {value:g}' for name, value in tuning.best.items())}")
+    for path in out:
+        tuning.result.save(path)
+
+
+def _analyze(read: Input, how: Flags) -> pagjit.Analysis:
+    check_options(find_search(how.get("algorithm", "fcit"), PAG_SEARCHES), read.options)
+    analysis = pagjit.analyze(read.data, **how, **read.options)
+    say(f"{analysis.description}\n{summary(analysis.result)}")
+    return analysis

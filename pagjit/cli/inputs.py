@@ -1,0 +1,113 @@
+"""From a command's flags to the data, the knowledge and the options of a search."""
+
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pagjit
+from pagjit.cli.flags import FILE_FORM
+from pagjit.data.files.reading import read_data
+from pagjit.data.names import IfPresent
+from pagjit.errors import InputError, listing, unknown_name, warn
+from pagjit.files import name_of, read_text, resolve_path
+from pagjit.graph.formats import document
+from pagjit.graph.formats.matrices import Coding
+from pagjit.graph.knowledge_names import Finder, absence, absent_names
+from pagjit.search.catalogue import Search, options_of
+from pagjit.search.options import STARTS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Flags = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Input:
+    """What a command searches, and the flags that reading it did not use up."""
+
+    data: "pd.DataFrame | pagjit.Covariance"
+    names: Sequence[str]
+    options: Flags
+
+    def require(self, names: Iterable[str]) -> None:
+        """Refuse a name that is no column now, rather than after a long search."""
+        for name in names:
+            if name not in self.names:
+                raise unknown_name(name, self.names, "column")
+
+
+def take(flags: Flags, *names: str) -> Flags:
+    """Move those of these flags that were given into a dict of their own."""
+    return {name: flags.pop(name) for name in names if name in flags}
+
+
+def read_input(file: str, flags: Flags) -> Input:
+    """Read the data, and turn the flags that name other files into what those hold."""
+    options = dict(flags)
+    drop, coding = options.pop("drop", []), options.pop("coding", None)
+    exogenous, ignore_absent = options.pop("exogenous", []), options.pop("ignore_absent", False)
+    known = pagjit.read_knowledge(options.pop("knowledge")) if "knowledge" in options else None
+    if known is not None:  # a name may be dropped from the knowledge alone
+        mentioned = Finder(known.names)
+        drop = [IfPresent(name) if mentioned.alike(name) else name for name in drop]
+
+    form = take(options, *FILE_FORM)
+    data = read_data(file, drop=drop, discrete=options.get("discrete"), **form)
+    names = data.names if isinstance(data, pagjit.Covariance) else list(map(str, data.columns))
+    read = Input(data, names, options)
+
+    if known is not None:
+        gone = [name for name in drop if name not in names]
+        options["knowledge"] = _for_columns(known.without(gone), names, ignore_absent)
+    if exogenous:
+        read.require(name for name in exogenous if "*" not in name)
+        options["knowledge"] = options.get("knowledge", pagjit.Knowledge()).with_exogenous(
+            exogenous
+        )
+    if options.get("start", STARTS[0]) not in STARTS and resolve_path(options["start"]).exists():
+        options["start"] = pagjit.read_graph(options["start"], coding=coding)
+    return read
+
+
+def _for_columns(known: pagjit.Knowledge, names: Sequence[str], lenient: bool) -> pagjit.Knowledge:
+    if not (absent := absent_names(known.names, names)):
+        return known
+    if not lenient:
+        advice = "Correct the knowledge file, or pass over such names with --ignore-absent."
+        raise InputError(f"{absence(absent, names)} {advice}")
+    warn(f"What the knowledge says of {listing(absent, sys.maxsize)} was passed over.")
+    return known.without(absent)
+
+
+def check_options(search: Search, options: Flags) -> Flags:
+    """Refuse a flag that this search does not have."""
+    refuse([name for name in options if name not in options_of(search)], f"for {search.__name__}")
+    return options
+
+
+def refuse(flags: Iterable[str], when: str) -> None:
+    """Refuse flags that would be ignored."""
+    for name in flags:
+        raise InputError(f"--{name.replace('_', '-')} has no meaning {when}.")
+
+
+def read_result_or_graph(
+    file: str, encoding: str | None = None, coding: Coding | None = None
+) -> pagjit.Result | pagjit.Graph:
+    """The whole result if the file holds one, and else its graph."""
+    text = read_text(file, encoding)  # once, since it may be a pipe
+    source = io.StringIO(text)
+    source.name = name_of(file)
+    return (
+        pagjit.read_result(source) if _is_result(text) else pagjit.read_graph(source, coding=coding)
+    )
+
+
+def _is_result(text: str) -> bool:
+    try:
+        return document.recognises(text) and "result" in document.load_document(text)
+    except InputError:  # reading it as a graph will say what is wrong, and in which file
+        return False

@@ -1,0 +1,120 @@
+"""The commands that find a graph, or check one. Each takes the flags that were given."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pagjit
+from pagjit.cli.inputs import Input, check_options, read_input, read_result_or_graph, refuse, take
+from pagjit.cli.outputs import View, check_targets, print_graph, say, say_claims, say_hidden_causes
+from pagjit.data.table.table import as_table, describe
+from pagjit.graph.edges import count_edges
+from pagjit.search.catalogue import Search, find_search
+from pagjit.search.options import Options
+
+_NEXT_STEP = """
+Next, try your own table. This writes a page with the graph, how sure each edge is, and the fit:
+  pagjit report data.csv
+With no table at hand, make one first:
+  pagjit simulate --out data.csv"""
+
+
+def search(
+    file: str,
+    algorithm: str = "fcit",
+    out: Sequence[str] = (),
+    hidden_out: Sequence[str] = (),
+    **flags: Any,
+) -> None:
+    """Find the graph of a table or a covariance file."""
+    function, view = find_search(algorithm), View.take_from(flags)
+    if hidden_out and function.__name__ != "lv_boss":
+        refuse(["hidden_out"], "without --algorithm lv_boss")
+    check_targets([*out, *hidden_out], [file, flags.get("knowledge")])
+    read = read_input(file, flags)
+    read.require(view.around)
+    result = run_search(function, read)
+    view.print(result.graph)
+    say(summary(result))
+    say_hidden_causes(result)
+    for path in out:
+        view.save(result, path)
+    for path in hidden_out if result.model is not None else ():
+        view.save(result.model, path)
+    say_claims()
+
+
+def run_search(function: Search, read: Input) -> pagjit.Result:
+    """Say how the columns were typed, and search."""
+    options = check_options(function, dict(read.options))
+    if isinstance(read.data, pagjit.Covariance):
+        return function(read.data, **options)
+    discrete, missing = options.pop("discrete", ()), options.get("missing", Options.missing)
+    table = as_table(read.data, discrete, missing)
+    say(describe(table))
+    return function(table, **options)
+
+
+def summary(result: pagjit.Result) -> str:
+    """One line on what was run, with the values that "auto" chose."""
+    stats = result.stats
+    used = [f"{name} {stats[name]:g}" for name in ("penalty", "restarts") if stats.get(name)]
+    setting = ", ".join([result.algorithm, f"{stats['model']} model", *used])
+    effort = f"{stats['tests']:,} tests, {stats['seconds']['total']:.2f} s"
+    return f"{setting}: {count_edges(result.graph.marks):,} edges; {effort}"
+
+
+def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **flags: Any) -> None:
+    """Find how stable each edge is under resampling."""
+    function, view = find_search(algorithm), View.take_from(flags)
+    check_targets(out, [file, flags.get("knowledge")])
+    own, read = take(flags, "resamples", "scheduler"), read_input(file, flags)
+    read.require(view.around)
+    found = pagjit.bootstrap(read.data, algorithm, **own, **check_options(function, read.options))
+    view.print(found.graph)
+    edges = view.rows(found.edges(), found.graph).drop(columns=["visible", "meaning"])
+    if len(edges):
+        say(f"\nShares of {found.resamples} resamples:")
+        say(edges.to_string(index=False, na_rep="-", float_format="%.2f"))
+    for path in out:
+        view.save(found, path)
+    say_claims()
+
+
+def demo(seed: int = 0, out: Sequence[str] = ()) -> None:
+    """Run FCIT on a simulated model, and compare with the truth."""
+    check_targets(out)
+    simulation = pagjit.simulate(measured=10, degree=3, latents=3, n=20_000, seed=seed)
+    say("Simulated 20,000 rows of 10 variables, with 3 hidden common causes.\n")
+    result = pagjit.fcit(simulation.data)
+    print_graph(result.graph)
+    figures, truth = pagjit.evaluate(result, simulation), simulation.pag
+    say("\nThe graph's claims:")
+    say("  A --> B: A causes B.  A <-> B: a hidden common cause.  o: the data cannot say.")
+    say(f"FCIT took {result.stats['seconds']['total']:.2f} s. Against the true PAG:")
+    for name, precision, recall in (("adjacencies", "AP", "AR"), ("arrowheads", "AHP", "AHR")):
+        say(f"  {name:12} precision {_share(figures[precision])}, recall {_share(figures[recall])}")
+    say(f"  {figures['wrong_marks']} marks differ; the true PAG has {(truth.marks != 0).sum()}")
+    for path in out:
+        result.graph.draw(truth=truth).save(path)
+    say(_NEXT_STEP)
+
+
+def check(file: str, **form: Any) -> int:
+    """Say whether a result or a graph is a legal PAG; exit 1 if it is not."""
+    found = read_result_or_graph(file, **form)
+    verdict = pagjit.check_pag(found)
+    if verdict:
+        print(f"A PAG that is {verdict}." if verdict.knowledge_marks else "A legal PAG.")
+        return 0
+    print(f"Not a legal PAG: {verdict.reason}.", flush=True)
+    graph = found.graph if isinstance(found, pagjit.Result) else found
+    if graph.kind not in (None, "pag"):
+        say(f"The file says that it holds a {graph.kind.upper()}.")
+    elif found is graph:
+        say("If a search made it with knowledge, check its whole result, from --out result.json.")
+    return 1
+
+
+def _share(value: float) -> str:
+    return "undefined" if math.isnan(value) else f"{value:.0%}"
