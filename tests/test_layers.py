@@ -27,6 +27,6 @@ def test_no_layer_imports_a_higher_one():
 
 
 def test_importing_pagjit_loads_nothing_heavy():
-    heavy = {"pandas", "matplotlib", "joblib", "distributed", "pygraphviz", "scipy.stats"}
+    heavy = {"pandas", "matplotlib", "joblib", "jinja2", "distributed", "pygraphviz", "scipy.stats"}
     script = f"import sys, pagjit; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

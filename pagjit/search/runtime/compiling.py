@@ -4,9 +4,10 @@ import gc
 import sys
 import time
 
-from pagjit.kernels.compiler.jit import on_compile
+from pagjit.kernels.compiler.jit import COMPILER, on_compile
 
-NOTICE = "pagjit: compiling for this machine. This takes up to a minute, and is then cached."
+_WAIT = "a minute" if COMPILER == "custom" else "a few minutes"
+NOTICE = "pagjit: compiling for this machine."
 
 
 class _Compiler:
@@ -19,7 +20,7 @@ class _Compiler:
     def _started(self) -> None:
         if not self._announced and sys.stderr is not None:
             self._announced = True
-            print(NOTICE, file=sys.stderr, flush=True)
+            print(f"{NOTICE} This takes up to {_WAIT}, and is then cached.", file=sys.stderr, flush=True)
         if self._depth == 0:
             self._since, self._was_collecting = time.perf_counter(), gc.isenabled()
             gc.disable()  # Numba makes so many objects that collecting them is a fifth of its time
