@@ -53,7 +53,8 @@ def test_effect_in_a_given_graph_or_a_covariance_takes_the_graph_as_right(run, t
 
 
 def test_explain_reads_a_saved_result(run):
-    run("search data.csv --out result.json --out graph.json")
+    run("search data.csv --out result.json")
+    pagjit.read_graph("result.json").save("graph.json")
     assert run("explain result.json X1 X2").out == f"{pagjit.fcit(DATA).explain('X1', 'X2')}\n"
     assert "only a graph" in run("explain graph.json X1 X2", status=2).err
     assert "'X99'" in run("explain result.json X1 X99", status=2).err

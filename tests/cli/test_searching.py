@@ -94,6 +94,7 @@ def test_bootstrap(run):
 
 def test_the_papers_algerian_study(run):
     flags = "--drop day,year,FFMC,DMC,DC,ISI,BUI,FWI --penalty 1 --alpha 0.05"
+    flags += " --restarts 0 --no-score-check"  # the algorithm as published
     graph = graph_in(run(f"search {flags}", public_data("algerian-forest-fires.txt")))
     causes = {name for name in graph.names if edge(graph, name, "Fire").endswith(">")}
     assert causes == {"RH", "Rain", "Temperature"}
