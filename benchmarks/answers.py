@@ -107,7 +107,7 @@ def fit(options):
 
 
 def with_one_more_edge(simulation, rng, weight=0.4):
-    """The table that an edge of this standardised weight would give, between a pair that has none."""
+    """The table as it would be with an edge of this standardised weight, where there is none."""
     data, pag = simulation.data, simulation.pag
     while True:
         a, b = rng.choice(pag.names, 2, replace=False).tolist()
@@ -121,15 +121,23 @@ def with_one_more_edge(simulation, rng, weight=0.4):
 
 def tune(options):
     """The wrong marks of the recommended setting, and of the best one for each table."""
-    for design, n, tables in ((MEDIUM, 200, 40), (MEDIUM, 1000, 40), (MEDIUM, 10000, 40), (LARGE, 1000, 3)):
+    for design, n, tables in (
+        (SMALL, 1000, 20),
+        (MEDIUM, 200, 15),
+        (MEDIUM, 1000, 15),
+        (MEDIUM, 10000, 15),
+        (LARGE, 1000, 1),
+    ):
         rows = []
         for seed in seeds(tables, options):
             simulation = pagjit.simulate(*design, n, seed)
             tuning = pagjit.tune(simulation.data, n_jobs=options.jobs)
             results = tuning.result, pagjit.fcit(simulation.data), *tuning.results
-            chosen, default, *grid = (pagjit.evaluate(r, simulation)["wrong_marks"] for r in results)
-            rows.append((chosen, default, min(grid)))
-        chosen, default, best = np.mean(rows, axis=0)
+            chosen, default, *grid = (
+                pagjit.evaluate(r, simulation)["wrong_marks"] for r in results
+            )
+            rows.append((chosen, default, min(grid), *grid))
+        chosen, default, best, *fixed = np.mean(rows, axis=0)
         yield {
             "variables": design[0],
             "rows": n,
@@ -137,6 +145,7 @@ def tune(options):
             "best": best,
             "recommended / best": chosen / best,
             "default / best": default / best,
+            "recommended / best fixed setting": chosen / min(fixed),
         }
 
 

@@ -18,6 +18,8 @@ from pagjit.search.results.result import Result
 from pagjit.search.results.saving import plain
 from pagjit.study.jobs import check_how
 
+_MOST_RESTARTS = 20
+
 
 def analyze(
     data: object,
@@ -39,21 +41,21 @@ def analyze(
     check_how(n_jobs, progress)
     require_rows(data, "analyze")
     options, warnings = listed(options), list[str]()
-    with _noting_warnings(warnings):
+    with noting_warnings(warnings):
         resampler, result = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
         pairs = pairs_of(result, resampler)
         fit = fit_of(pairs)
-    with _noting_warnings(warnings):
-        searched = resampler.run(resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
-        found = tuple(searched)
+    with noting_warnings(warnings):
+        quick = for_resamples(resampler, result)
+        found = tuple(quick.run(resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress))
 
-    discrete = options.get("discrete", ())
+    result = with_discrete(result, options)
     with holding_warnings([]):  # the search has given them
-        sample = as_sample(result, data, discrete)
+        sample = as_sample(result, data)
     # The table may be a view of the caller's data, which may change before it is asked for effects.
     table = replace(resampler.table, values=resampler.table.values.copy())
     return Analysis(
-        result=replace(result, options={**result.options, "discrete": plain(discrete)}),
+        result=result,
         fit=fit,
         warnings=tuple(warnings),
         settings={"algorithm": result.algorithm, "resamples": resamples, "seed": seed, **options},
@@ -79,6 +81,24 @@ def listed(options: dict[str, Any]) -> dict[str, Any]:
     return {name: list(v) if isinstance(v, Iterator) else v for name, v in options.items()}
 
 
+def with_discrete(result: Result, options: dict[str, Any]) -> Result:
+    """The search was handed typed columns, so its result does not yet say which were declared."""
+    return replace(
+        result, options=result.options | {"discrete": plain(options.get("discrete", ()))}
+    )
+
+
+def for_resamples(resampler: Resampler, whole: Result) -> Resampler:
+    """Unless told how many, resamples make fewer restarts than the whole table did.
+
+    That saves much of the time, and their shares are calibrated as well.
+    """
+    if whole.options.get("restarts") != "auto":
+        return resampler
+    restarts = min(whole.stats.get("restarts", 0) // 4, _MOST_RESTARTS)
+    return replace(resampler, options={**resampler.options, "restarts": restarts})
+
+
 def pairs_of(result: Result, resampler: Resampler) -> Pairs:
     """A result's graph against the whole table, under the model of its search."""
     degree = result.options.get("basis_degree", Options.basis_degree)
@@ -87,7 +107,7 @@ def pairs_of(result: Result, resampler: Resampler) -> Pairs:
 
 
 @contextmanager
-def _noting_warnings(noted: list[str]) -> Iterator[None]:
+def noting_warnings(noted: list[str]) -> Iterator[None]:
     """Give the warnings of a block as it ends, and keep them."""
     held: list[str] = []
     try:

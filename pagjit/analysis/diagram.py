@@ -53,7 +53,7 @@ def as_diagram(source: Graph | Result, exogenous: Names = ()) -> Diagram:
     graph = graph_of(source)
     designed = flags_of(graph, exogenous, "exogenous")
     if isinstance(source, Result):
-        designed |= flags_of(graph, getattr(source, "exogenous", ()), "exogenous")
+        designed |= flags_of(graph, source.exogenous, "exogenous")
 
     marks, may_hide = graph.marks.copy(), _may_hide(graph)
     if not may_hide:

@@ -1,7 +1,6 @@
 """The data that a graph is held against, matched to its nodes by name."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from pagjit.data.oracle import Oracle
 from pagjit.data.table.table import Table, as_table
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.graph.graph import Graph
+from pagjit.kernels.moments.summary import read_only_rows, summarise
 from pagjit.search.options import Columns
 from pagjit.search.results.result import Result
 
@@ -41,7 +41,8 @@ def as_sample(source: Graph | Result, data: object, discrete: Columns = ()) -> S
     if not kept:
         raise InputError("None of the graph's variables can be used: see the warning for why.")
     active = tuple(table.active[k] for k in kept)
-    return replace(table, active=active, values=table.values[:, kept], levels=table.levels[kept])
+    values = read_only_rows(table.values.take(kept, axis=1))  # a copy, even of every column
+    return Table(table.names, active, values, table.levels[kept], summarise(values))
 
 
 def usable_names(sample: Sample) -> tuple[str, ...]:
