@@ -1,68 +1,95 @@
 """The bootstrap: how much of a graph would survive another sample."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pagjit.analysis.consensus import consensus
-from pagjit.arrays import Floats, Ints
-from pagjit.data.covariance import Covariance
-from pagjit.data.oracle import Oracle
-from pagjit.data.table.table import Table, as_table, take_rows
-from pagjit.errors import InputError, holding_warnings, listing, warn
+from pagjit.analysis.consensus import agreed_mag
+from pagjit.analysis.resampling import Resample, check_resamples, graph_of, search_whole
+from pagjit.analysis.votes import Votes
+from pagjit.arrays import Ints
+from pagjit.data.memory import check_memory
+from pagjit.errors import warn
 from pagjit.files import write_atomically
+from pagjit.graph.check import check_pag
 from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES, Drawing
+from pagjit.graph.edges import MARKS_OF_SYMBOL
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.parts import edge_ends
 from pagjit.kernels.graphs.conversions import pag_of_mag
-from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL
-from pagjit.kernels.graphs.orientation.separators import separators_of
-from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
-from pagjit.search.knowledge.constraints import (
-    constraints_of,
-)
-from pagjit.search.knowledge.marks import impose
-from pagjit.search.options import check_whole
-from pagjit.study.jobs import run_jobs
+from pagjit.kernels.graphs.marks import CIRCLE, NONE
+from pagjit.search.knowledge.marks import with_knowledge
+from pagjit.study.jobs import check_how
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Each kind of edge, with its marks at the left and at the right
-_EDGES = {
-    "-->": (TAIL, ARROW),
-    "<--": (ARROW, TAIL),
-    "o->": (CIRCLE, ARROW),
-    "<-o": (ARROW, CIRCLE),
-    "<->": (ARROW, ARROW),
-    "o-o": (CIRCLE, CIRCLE),
-    "---": (TAIL, TAIL),
-    "--o": (TAIL, CIRCLE),
-    "o--": (CIRCLE, TAIL),
-}
+_ENDS = ["left", "right"]
+_SYMBOLS = ["-->", "<--", "o->", "<-o", "<->", "o-o", "---", "--o", "o--"]
+_BYTES_PER_PAIR = 200
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Bootstrap:
     """What a search found in many resamples of one table."""
 
     graph: Graph
-    """A legal PAG with the edges that most resamples have."""
-    frequencies: "pd.DataFrame"
-    """For each pair, the share of resamples with no edge, and with each kind of edge."""
+    """A legal PAG with the edges that most resamples have, and then the knowledge's marks."""
     resamples: int
+    _seen: "pd.DataFrame"  # the frequencies, or only those of the pairs that ever had an edge
+
+    def __init__(self, graph: Graph, frequencies: "pd.DataFrame", resamples: int) -> None:
+        vars(self).update(graph=graph, _seen=frequencies, resamples=resamples)
+
+    @cached_property
+    def frequencies(self) -> "pd.DataFrame":
+        """For each pair, the share of resamples with no edge, and with each kind of edge."""
+        size = len(self.graph.names)
+        if len(self._seen) == (count := size * (size - 1) // 2):
+            return self._seen
+        check_memory(_BYTES_PER_PAIR * count, "A row for each pair", "Use edges() instead.")
+        return self._rows_for(*np.triu_indices(size, 1))
+
+    @cached_property
+    def support(self) -> dict[tuple[str, str], float]:
+        """`support[a, b]`: the share of resamples that have the graph's arrowhead or tail at b."""
+        marks, (a, b) = self.graph.marks, edge_ends(self.graph.marks)
+        a, b = a[marks[a, b] != CIRCLE], b[marks[a, b] != CIRCLE]
+        rows = self._rows_for(np.minimum(a, b), np.maximum(a, b))
+        ends = np.array([MARKS_OF_SYMBOL[symbol] for symbol in _SYMBOLS]).T
+        agrees = ends[(a < b).astype(int)] == marks[a, b][:, None]
+        shares = (rows[_SYMBOLS].to_numpy() * agrees).sum(axis=1).round(12)
+        names = np.array(self.graph.names, object)
+        return dict(zip(zip(names[a], names[b], strict=True), shares.tolist(), strict=True))
+
+    def edges(self) -> "pd.DataFrame":
+        """The graph's edges, with the shares of resamples that have one, and each of its marks.
+
+        A circle claims nothing, so its support is NaN.
+        """
+        table = self.graph.edges()
+        pairs = list(zip(table["left"], table["right"], strict=True))
+        nodes = [sorted(map(self.graph.index, pair)) for pair in pairs]
+        rows = self._rows_for(*np.array(nodes, np.int64).reshape(-1, 2).T)
+        return table.assign(
+            adjacent=rows["adjacent"].to_numpy(),
+            left_support=[self.support.get((b, a), np.nan) for a, b in pairs],
+            right_support=[self.support.get((a, b), np.nan) for a, b in pairs],
+        )
 
     def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
-        """The graph, with each edge faded and labelled by the share of resamples that have one."""
-        kept = self.frequencies[self.frequencies["adjacent"] > 0]
+        """The graph, with each edge, arrowhead and tail faded and labelled by its own share."""
+        kept = self._seen[self._seen["adjacent"] > 0]
         pairs = zip(kept["left"], kept["right"], strict=True)
         stability = dict(zip(pairs, kept["adjacent"], strict=True))
-        return self.graph.draw(around, steps=steps, stability=stability)
+        return self.graph.draw(around, steps=steps, stability=stability, support=self.support)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the frequencies to a .csv file, the drawing to a picture, or else the graph."""
@@ -74,6 +101,19 @@ class Bootstrap:
         else:
             self.graph.save(path)
 
+    def _rows_for(self, a: Ints, b: Ints) -> "pd.DataFrame":
+        """The frequencies of these pairs, each of which has its lower node first."""
+        names, seen = np.array(self.graph.names, object), self._seen
+        left, right = (np.fromiter(map(self.graph.index, seen[end]), int) for end in _ENDS)
+        rows = seen.drop(columns=_ENDS).set_index(left * len(names) + right)
+        rows = rows.reindex(a * len(names) + b).fillna({"none": 1}).fillna(0)
+        return rows.reset_index(drop=True).assign(left=names[a], right=names[b])[seen.columns]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(
+            {"_seen": state.get("frequencies"), **state}
+        )  # as earlier releases had it
+
     def __repr__(self) -> str:
         return (
             f"<Bootstrap of {self.resamples} resamples: {repr(self.graph).removeprefix('<Graph: ')}"
@@ -81,14 +121,6 @@ class Bootstrap:
 
     def _repr_svg_(self) -> str | None:
         return self.draw()._repr_svg_() if self.graph._can_be_shown() else None
-
-
-class _Job(NamedTuple):
-    table: Table
-    search: Search
-    options: dict[str, Any]
-    seed: int
-    number: int
 
 
 def bootstrap(
@@ -106,79 +138,68 @@ def bootstrap(
 
     The outcome depends on the seed, never on `n_jobs` or on the Dask cluster at `scheduler`.
     """
-    search = find_search(algorithm, PAG_SEARCHES)
-    _check(data, search, options)
-    check_whole("resamples", resamples, 1)
-    table = as_table(data, options.pop("discrete", ()), options.get("missing", "drop"))
-    # One search of the whole table checks the options, gives each warning once, and compiles.
-    options["model"] = search(table, **options, seed=seed, n_jobs=n_jobs, progress=False).stats[
-        "model"
-    ]
-
-    size = len(table.names)
-    counts, took_part = np.zeros((4, 4, size, size), np.int32), np.zeros((size, size), np.int32)
-    jobs, cut_short = [_Job(table, search, options, seed, i) for i in range(resamples)], 0
-    for _, (edges, active, complete) in run_jobs(
-        _run, jobs, n_jobs=n_jobs, scheduler=scheduler, progress=progress
-    ):
-        counts[tuple(edges)] += 1
-        took_part[np.ix_(active, active)] += 1
-        cut_short += not complete
-    if cut_short:
-        warn(f"{cut_short} of {resamples} searches reached the time limit.")
-    tries = took_part.clip(min=1)
-    shares = counts.sum(axis=0) / tries
-    shares[NONE] = (tries - counts.sum(axis=(0, 1))) / tries
-    graph = _summary(shares, table.names, options.get("knowledge"))
-    return Bootstrap(graph, _frequencies(counts, tries, table.names), resamples)
+    check_resamples(resamples)
+    check_how(n_jobs, progress)
+    resampler, _ = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
+    found = resampler.run(resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
+    return sum_up(found, resampler.table.names, options.get("knowledge"))
 
 
-def _check(data: object, search: Search, options: dict[str, Any]) -> None:
-    if isinstance(data, Covariance | Oracle):
-        raise InputError("The bootstrap resamples rows, so it needs a table.")
-    if unknown := [name for name in options if name not in options_of(search)]:
-        raise InputError(f"{search.__name__} has no option {listing(unknown)}.")
-    if options.get("score") or options.get("test"):
-        raise InputError("Your own score or test holds its own data, so it cannot see a resample.")
+def sum_up(
+    found: Iterable[Resample], names: Sequence[str], knowledge: Knowledge | None
+) -> Bootstrap:
+    """Count the resamples' edges, with the knowledge's marks and without, and find the summary."""
+    votes, plain_votes = Votes(len(names)), Votes(len(names))
+    first, unanimous, count = None, True, 0
+    for resample in found:
+        votes.add(resample.edges, resample.absent)
+        plain_votes.add(resample.before_knowledge, resample.absent)
+        first = first or resample
+        unanimous &= np.array_equal(resample.edges, first.edges)
+        count += 1
+    if unanimous and first is not None:
+        graph = first.graph(names)
+        if reason := check_pag(graph_of(first.before_knowledge, names)).reason:
+            warn(f"Every resample gave the same graph, which is not a legal PAG: {reason}.")
+    else:
+        graph = _agreed_pag(plain_votes, names)
+        graph = graph if knowledge is None else _with_agreed_knowledge(graph, knowledge, votes)
+    return Bootstrap(graph, _frequencies(votes, names), count)
 
 
-def _run(job: _Job) -> tuple[Ints, Ints, bool]:
-    """The edges of one resample as (mark at a, mark at b, a, b), the columns that vary in it, and
-    whether the search ran to its end."""
-    count = len(job.table.values)
-    rows = np.random.default_rng([job.seed, job.number]).integers(count, size=count)
-    table, options = take_rows(job.table, rows), dict(job.options)
-    if len(table.active) < 2:
-        return np.zeros((4, 0), np.int64), np.zeros(0, np.int64), True
-    with holding_warnings([]):
-        if options.get("knowledge") and (lost := set(job.table.active) - set(table.active)):
-            options["knowledge"] = options["knowledge"].without(table.names[j] for j in lost)
-        result = job.search(table, **options, seed=job.seed, n_jobs=1, progress=False)
-    marks = result.graph.marks
-    a, b = np.nonzero(marks)
-    return (
-        np.array([marks[b, a], marks[a, b], a, b]),
-        np.array(table.active),
-        result.stats["complete"],
-    )
+def _agreed_pag(votes: Votes, names: Sequence[str]) -> Graph:
+    """The vote's legal PAG. It is sought with the nodes in order of name, not of column."""
+    rank = np.argsort(np.argsort(names))
+    pairs = votes.pairs()
+    pairs = pairs[votes.shares(pairs)[:, NONE, NONE] < 0.5]
+    ranked = np.unique(np.sort(rank[pairs]), axis=0)
+    counts = votes.counts(np.argsort(rank)[ranked]).astype(float)
+    mag = agreed_mag(len(names), ranked, counts.sum(axis=2), counts.sum(axis=1))
+    return Graph._trusted(pag_of_mag(mag).marks[np.ix_(rank, rank)], names, "pag")
 
 
-def _summary(shares: Floats, names: tuple[str, ...], knowledge: Knowledge | None) -> Graph:
-    mag = consensus(shares)
-    pag = pag_of_mag(mag)
-    if knowledge is not None:
-        with holding_warnings([]):
-            constraints = constraints_of(knowledge, names, np.arange(len(names)), 0)
-        impose(constraints, pag, separators_of(mag.marks), list(names))
-    return Graph(pag.marks, names)
+def _with_agreed_knowledge(pag: Graph, knowledge: Knowledge, votes: Votes) -> Graph:
+    """Lay the knowledge's marks on, but for those that most resamples with the edge do not have.
+
+    The rules carry a mark along the summary's skeleton, which may be that of no resample.
+    """
+    marks = with_knowledge(pag, knowledge).marks.copy()
+    a, b = edge_ends(marks)
+    at_b = votes.counts(np.column_stack([a, b])).sum(axis=1)
+    share = at_b[np.arange(len(a)), marks[a, b]] / at_b[:, CIRCLE:].sum(axis=1).clip(min=1)
+    split = (marks[a, b] != pag.marks[a, b]) & (share <= 0.5)
+    marks[a[split], b[split]] = CIRCLE
+    gone = at_b[:, NONE] >= at_b[:, CIRCLE:].sum(axis=1)
+    marks[a[gone], b[gone]] = NONE
+    return Graph._trusted(marks, pag.names, "pag")
 
 
-def _frequencies(counts: Any, tries: Any, names: tuple[str, ...]) -> "pd.DataFrame":
+def _frequencies(votes: Votes, names: Sequence[str]) -> "pd.DataFrame":
     import pandas as pd
 
-    a, b = np.triu_indices(len(names), 1)
-    by_edge = {edge: counts[left, right, a, b] for edge, (left, right) in _EDGES.items()}
-    adjacent, labels = sum(by_edge.values()), np.array(names, object)
-    tallies = {"adjacent": adjacent, "none": tries[a, b] - adjacent, **by_edge}
-    shares = {name: tally / tries[a, b] for name, tally in tallies.items()}
-    return pd.DataFrame({"left": labels[a], "right": labels[b], **shares})
+    pairs = votes.pairs()
+    counts, (left, right) = votes.counts(pairs), np.array(names, object)[pairs.T]
+    by_edge = {symbol: counts[:, *MARKS_OF_SYMBOL[symbol]] for symbol in _SYMBOLS}
+    tallies = {"adjacent": sum(by_edge.values()), "none": counts[:, NONE, NONE], **by_edge}
+    shares = {name: tally / counts.sum(axis=(1, 2)) for name, tally in tallies.items()}
+    return pd.DataFrame({"left": left, "right": right, **shares})

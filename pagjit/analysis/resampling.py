@@ -70,8 +70,7 @@ class Resampler:
                 options["knowledge"] = options["knowledge"].without(table.names[j] for j in lost)
             result = self.search(table, **options, seed=self.seed, n_jobs=1, progress=False)
         edges = edge_rows(result.graph)
-        plain = getattr(result, "before_knowledge", result.graph)
-        plain = edge_rows(plain) if options.get("knowledge") else edges
+        plain = edge_rows(result.before_knowledge) if options.get("knowledge") else edges
         return Resample(number, edges, plain, absent, result.stats["complete"])
 
     def run(

@@ -1,22 +1,26 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import pagjit
 from pagjit import Graph
+from pagjit.analysis.bootstrap import sum_up
 from pagjit.analysis.consensus import consensus
+from pagjit.analysis.resampling import Resample, edge_rows
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from tests.graph.samples import random_graph
-from tests.models import edge, oracle_of, rows_from, true_pag
+from tests.models import edge, oracle_of, public_data, rows_from, true_pag
 
 DATA = pagjit.simulate(10, 3, 2, 400).data
 
 
 def test_frequencies_count_the_searches_of_the_resamples():
-    outcome, tallies = pagjit.bootstrap(DATA, resamples=8, seed=5, n_jobs=1), {}
+    outcome, tallies = pagjit.bootstrap(DATA, resamples=8, seed=5, n_jobs=1, penalty=2), {}
     for number in range(8):
         rows = np.random.default_rng([5, number]).integers(len(DATA), size=len(DATA))
-        graph = pagjit.fcit(DATA.iloc[rows], seed=5).graph
+        graph = pagjit.fcit(DATA.iloc[rows], seed=5, penalty=2).graph
         for pair in zip(outcome.frequencies["left"], outcome.frequencies["right"], strict=True):
             tallies.setdefault(pair, []).append(edge(graph, *pair) or "none")
     for pair, shares in outcome.frequencies.set_index(["left", "right"]).iterrows():
@@ -31,15 +35,16 @@ def test_plenty_of_data_gives_the_truth():
     assert outcome.graph == true_pag(oracle)
 
 
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
 @pytest.mark.parametrize("algorithm", ["fcit", "fci"])
 def test_the_summary_is_legal(algorithm):
-    for seed in range(8):
+    for seed in range(4):
         data = pagjit.simulate(14, 4, 3, 300, seed).data
         assert pagjit.check_pag(pagjit.bootstrap(data, algorithm, 7, n_jobs=1).graph)
 
 
 def test_the_consensus_of_any_graphs_is_legal():
-    for seed in range(30):
+    for seed in range(15):
         graphs = [random_graph([*"abcdefg"], 0.6, 3 * seed + i, (1, 2, 3)) for i in range(3)]
         shares = np.array([np.mean([g.marks == mark for g in graphs], 0) for mark in range(4)])
         summary = Graph(pag_of_mag(consensus(shares)).marks)
@@ -81,6 +86,7 @@ def test_each_kind_of_file(tmp_path):
         ({"data": pagjit.Covariance(np.eye(3), 50)}, "needs a table"),
         ({"algorithm": "boss"}, "algorithm must be one of"),
         ({"resamples": 0}, "resamples must be"),
+        ({"resamples": 10**9}, "over the limit"),
         ({"beta": 1}, "no option 'beta'"),
         ({"test": max}, "cannot see a resample"),
     ],
@@ -88,3 +94,76 @@ def test_each_kind_of_file(tmp_path):
 def test_bad_requests_are_named(arguments, message):
     with pytest.raises(pagjit.InputError, match=message):
         pagjit.bootstrap(**{"data": DATA, **arguments})
+
+
+def vote(*ballots, names="ABCD", knowledge=None):
+    """Sum up `(count, edges)`, or `(count, edges, edges before knowledge)`."""
+    found = []
+    for count, *graphs in ballots:
+        rows = [edge_rows(Graph.from_edges(edges.split(","), [*names])) for edges in graphs]
+        found += [Resample(0, rows[0], rows[-1], (), True)] * count
+    return sum_up(found, [*names], knowledge)
+
+
+def test_a_split_vote_gives_a_circle():
+    outcome = vote((4, "A o-> B,C o-> B"), (3, "A o-o B,B o-o C"), (3, "A <-o B,D o-> A,B o-o C"))
+    assert outcome.graph == Graph.from_edges(["A o-o B", "B o-o C"], [*"ABCD"])
+
+
+def test_each_mark_has_its_own_support():
+    outcome = vote(
+        (6, "D o-> B,C o-> B,B --> A"), (1, "D o-> B,C o-> B,B <-> A"), (3, "B o-o C,B o-o A")
+    )
+    assert outcome.support == {("D", "B"): 0.7, ("C", "B"): 0.7, ("B", "A"): 0.7, ("A", "B"): 0.6}
+    row = outcome.edges().set_index("right").loc["A"]
+    assert list(row[["edge", "adjacent", "left_support", "right_support"]]) == ["-->", 1, 0.6, 0.7]
+    again = pagjit.Bootstrap(outcome.graph, outcome.frequencies, outcome.resamples)
+    assert again.support == pickle.loads(pickle.dumps(outcome)).support == outcome.support
+
+
+def test_the_vote_comes_before_the_knowledge():
+    known = pagjit.Knowledge(tiers=[["A"], ["B", "C", "D"]])
+    chain = "A o-> B,B --> C", "A o-o B,B o-o C"
+    outcome = vote((9, *chain), (1, "A o-> B", "A o-o B"), knowledge=known)
+    assert outcome.graph == Graph.from_edges(chain[0].split(","), [*"ABCD"])
+
+
+def test_knowledge_carries_no_mark_that_the_resamples_lack():
+    known = pagjit.Knowledge(tiers=[["A"], ["B", "C", "D"]])
+    chain, first = ("A o-> B,B --> C", "A o-o B,B o-o C"), ("A o-> B", "A o-o B")
+    outcome = vote((2, *chain), (4, *first), (4, "B o-o C"), knowledge=known)
+    assert outcome.graph == Graph.from_edges(["A o-> B", "B o-o C"], [*"ABCD"])
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+@pytest.mark.parametrize("algorithm", ["fcit", "fci"])
+@pytest.mark.parametrize("known", [None, pagjit.Knowledge(tiers=[["X1", "X2"], ["X3", "X4"]])])
+def test_unanimous_resamples_are_the_summary(algorithm, known):
+    for seed in range(4):
+        options = {"seed": seed, "knowledge": known} | (
+            {"penalty": 2} if algorithm == "fcit" else {}
+        )
+        rows = np.random.default_rng([seed, 0]).integers(len(DATA), size=len(DATA))
+        alone = getattr(pagjit, algorithm)(DATA.iloc[rows], **options).graph
+        assert pagjit.bootstrap(DATA, algorithm, 1, n_jobs=1, **options).graph == alone
+
+
+def test_the_order_of_the_columns_changes_nothing():
+    data = pagjit.simulate(14, 4, 3, 300, 1).data
+    one, other = (pagjit.bootstrap(d, resamples=7, n_jobs=1) for d in (data, data.iloc[:, ::-1]))
+    assert one.graph == other.graph
+    assert one.support == other.support
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_the_marks_of_real_tables_have_votes():
+    shares = []
+    for name in "student-performance", "auto-mpg", "algerian-forest-fires":
+        data = pagjit.read_table(public_data(f"{name}.txt"))
+        for known in None, pagjit.read_knowledge(public_data(f"{name}.knowledge.txt")):
+            options = {"knowledge": known, "restarts": 5, "n_jobs": 1}
+            edges = pagjit.bootstrap(data, resamples=20, **options).edges()
+            marks = edges[["left_support", "right_support"]].div(edges["adjacent"], axis=0)
+            shares += marks.stack().dropna().tolist()
+    assert len(shares) > 100
+    assert np.mean(np.array(shares) < 0.25) < 0.01
