@@ -54,6 +54,8 @@ class Analysis:
     _labels: Labels
     source: str | None = None
     """The name of the data's file, for the page's title."""
+    command: str | None = None
+    """The command that made it, for the page's settings."""
 
     @property
     def graph(self) -> Graph:
