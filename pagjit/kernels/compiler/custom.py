@@ -28,6 +28,18 @@ from pagjit.kernels.compiler.common import (
 _OPTIONS = NOT_FOR_PYTHON | {"nopython": True}
 
 
+class _Unwritable(caching.InTreeCacheLocator):  # type: ignore[misc]
+    """Where no folder can be written, Numba would not read a cache either."""
+
+    @classmethod
+    def from_function(cls, function: Kernel, file: str) -> Any:
+        return cls(function, file)
+
+
+class _CacheParts(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _Unwritable)
+
+
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """Numba's disk cache, made stale by an edit to any kernel and not only to the caller's file.
 
@@ -35,21 +47,33 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     once would otherwise race for one index, and could pair a signature with the wrong code.
     """
 
-    def _choose_file(self, signature: Any, target: Any) -> None:
+    _impl_class = _CacheParts
+
+    def _folders(self) -> set[str]:
+        """The one that is written, and the first choice, which a container may only read."""
+        is_moved = bool(numba.config.CACHE_DIR)
+        locator = caching.UserProvidedCacheLocator if is_moved else caching.InTreeCacheLocator
+        first_choice = locator(self._py_func, self._py_func.__code__.co_filename)
+        return {self._cache_path, first_choice.get_cache_path()}
+
+    def _choose_file(self, folder: str, signature: Any, target: Any) -> None:
         key = f"{signature} {target.magic_tuple()} {numba.config.BOUNDSCHECK}"
         name = f"{self._impl.filename_base}-{digest(key.encode())}"
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, STAMP)
+        self._cache_file = caching.IndexDataCacheFile(folder, name, STAMP)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._choose_file(signature, context.codegen())
         # Numba would first load all that it needs to compile, which is a third of a short run.
         # Cached code needs only the allocator.
         rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+        for folder in self._folders():
+            self._choose_file(folder, signature, context.codegen())
+            with suppress(OSError):
+                if (compiled := self._load_overload(signature, context)) is not None:
+                    return compiled
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._choose_file(signature, compiled.codegen)
+        self._choose_file(self._cache_path, signature, compiled.codegen)
         with suppress(OSError):  # a full disk costs the next process time, not this one its result
             super().save_overload(signature, compiled)
 
@@ -148,7 +172,7 @@ class _Entry(CPUDispatcher):  # type: ignore[misc]
         super().__init__(function, targetoptions=dict(_OPTIONS))
         self._body = _Body(function, _nrt=True)
         self._compiler.compile = self._wrap
-        with suppress(RuntimeError):  # no writable folder: compile in every process
+        with suppress(RuntimeError):  # NUMBA_CACHE_LOCATOR_CLASSES may leave no place for it
             self._cache = _Cache(function)
 
     @property

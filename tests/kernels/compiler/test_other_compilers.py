@@ -75,7 +75,7 @@ def test_interpreted_arithmetic_is_the_machines():
     def kernel(small, nodes, flags):
         total = nodes[0]
         total += nodes[0]
-        hashed = (int(nodes[0]) * 0x2545F4914F6CDD1D) >> 29
+        hashed = (len(nodes) * 60_000 * 0x2545F4914F6CDD1D) >> 29
         shifted = 1 << (small[0] >> 1), 1000 & small[0]
         return (
             small[0] * small[0],
