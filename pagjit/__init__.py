@@ -6,6 +6,7 @@ from pagjit.analysis.bootstrap import Bootstrap, bootstrap
 from pagjit.analysis.effects.adjustment import adjustment, is_adjustment
 from pagjit.analysis.effects.effect import Effect, effect
 from pagjit.analysis.fit.check import Fit, check_fit
+from pagjit.analysis.tuning import Tuning, tune
 from pagjit.data.covariance import Covariance
 from pagjit.data.files.reading import read_covariance, read_table
 from pagjit.data.oracle import Oracle
@@ -39,6 +40,7 @@ __all__ = [
     "Oracle",
     "Result",
     "Simulation",
+    "Tuning",
     "adjustment",
     "analyze",
     "block_paths",
@@ -74,4 +76,5 @@ __all__ = [
     "simulate",
     "sp",
     "summarize",
+    "tune",
 ]

@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -16,8 +17,10 @@ _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    argv = sys.argv[1:] if argv is None else argv
     arguments = vars(build_parser().parse_args(argv))
-    del arguments["command"]
+    if arguments.pop("command") == "report":  # its page says how to make it again
+        arguments["command"] = shlex.join(["pagjit", *argv])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     with warnings.catch_warnings(action="always", category=DataWarning):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pagjit
+from pagjit.analysis.analyze import noting_warnings
 from pagjit.cli.inputs import (
     Flags,
     Input,
@@ -25,13 +26,17 @@ REPORT = "report.html"
 _RESAMPLING = "resamples", "scheduler"
 
 
-def report(file: str, out: Sequence[str] = (REPORT,), **flags: Any) -> None:
+def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any) -> None:
     """Write a page to share: the graph, how sure each edge is, and how well it fits."""
     view = View.take_from(flags)
     check_targets(out, [file, flags.get("knowledge")], also=(".html", ".htm"))
-    how, read = take(flags, "algorithm", *_RESAMPLING), read_input(file, flags)
+    how, of_reading = take(flags, "algorithm", *_RESAMPLING), list[str]()
+    with noting_warnings(of_reading):
+        read = read_input(file, flags)
     read.require(view.around)
-    analysis = replace(_analyze(read, how), source=Path(name_of(file)).name)
+    analysis = _analyze(read, how)
+    source, warnings = Path(name_of(file)).name, (*of_reading, *analysis.warnings)
+    analysis = replace(analysis, source=source, command=command, warnings=warnings)
     edges = view.rows(analysis.edges(), analysis.graph).drop(columns=["visible", "meaning"])
     edges = edges.sort_values("confidence", ascending=False, kind="stable")
     for path in out:  # before the table, which `head` may cut short

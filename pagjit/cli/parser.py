@@ -23,6 +23,7 @@ def build_parser() -> ArgumentParser:
     _report(add("report", answering.report))
     _effect(add("effect", answering.effect))
     _explain(add("explain", answering.explain))
+    _tune(add("tune", answering.tune))
     _bootstrap(add("bootstrap", searching.bootstrap))
     _check(add("check", searching.check))
     _simulate(add("simulate", studying.simulate))

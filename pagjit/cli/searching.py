@@ -39,8 +39,9 @@ def search(
     say_hidden_causes(result)
     for path in out:
         view.save(result, path)
-    for path in hidden_out if result.model is not None else ():
-        view.save(result.model, path)
+    if result.model is not None:
+        for path in hidden_out:
+            view.save(result.model, path)
     say_claims()
 
 

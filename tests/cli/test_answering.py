@@ -30,6 +30,15 @@ def test_report_writes_a_page_and_prints_the_edges(run):
     assert output.err.count("claims, not facts") == 1
 
 
+def test_the_page_has_the_command_and_the_warnings_of_reading(run):
+    Path("known.txt").write_text("forbiddirect\nX1 height\n")
+    line = f"report data.csv --knowledge known.txt --ignore-absent {QUICK}"
+    assert run(line).err.count("was passed over") == 1
+    page = Path("report.html").read_text()
+    assert f"pagjit {line}" in page
+    assert "was passed over" in page
+
+
 def test_effect_is_that_of_the_analysis(run, trial):
     analysis = pagjit.analyze(
         trial, resamples=5, knowledge=pagjit.Knowledge(exogenous=["arm"]), n_jobs=1
