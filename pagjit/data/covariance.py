@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from pagjit.arrays import Floats
 from pagjit.data.memory import check_memory, check_search_memory
 from pagjit.data.moments.moments import Moments
-from pagjit.data.moments.whitening import WHITENING_MATRICES, whiten
+from pagjit.data.moments.whitening import whiten
 from pagjit.data.names import check_width, default_names, distinct_names
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.errors import InputError, listing, warn
+from pagjit.kernels.models.panel import pad
 
 _NOISE = 1e-6  # What single precision does to a correlation.
 _CHECKING_MATRICES = 6  # held at once
@@ -57,9 +58,9 @@ def covariance_moments(covariance: Covariance) -> tuple[tuple[int, ...], Moments
         constant = listing(covariance.names[i] for i in np.flatnonzero(~varies))
         warn(f"Some variables cannot take part and stay as isolated nodes: {constant} (constant).")
     active = np.flatnonzero(varies)
-    check_search_memory(len(active), len(active), WHITENING_MATRICES)
+    check_search_memory(len(active), len(active), matrices=2)
     starts = np.arange(len(active) + 1, dtype=np.int64)
-    correlation, _, log_scale = whiten(covariance.matrix[np.ix_(active, active)], starts)
+    correlation, _, log_scale = whiten(pad(covariance.matrix[np.ix_(active, active)]), starts)
     return tuple(active.tolist()), Moments(correlation, starts, float(covariance.n), log_scale)
 
 

@@ -46,6 +46,8 @@ def shuffle_moments(moments: Moments, names: Sequence[str], seed: int) -> tuple[
         starts = np.append(0, widths.cumsum())
         columns = np.arange(size) + np.repeat(old_starts - starts[:-1], widths)
     bands = [slice(first, first + _BAND) for first in range(0, size, _BAND)]
+    if size > _BAND and keys.max() == 1:  # The identity, which a stopped preparation leaves.
+        bands = []
     for band in bands:
         square[band] = correlation[band].take(columns, axis=1)
     for band in bands:

@@ -134,7 +134,8 @@ class PlainReader:
         cells = column.combine_chunks()
         labels = [label.strip() for label in cells.dictionary.to_pylist()]
         levels = pd.Categorical([None if label in self._markers else label for label in labels])
-        return levels[cells.indices.to_numpy()]
+        words: pd.Categorical = levels[cells.indices.to_numpy()]
+        return words
 
     def _has_empty_row(self, text: str) -> bool:
         padding = f'{self._delimiter}" \t'
@@ -186,6 +187,6 @@ def _joined(pieces: list[pd.Categorical]) -> pd.Categorical:
     dtype = pd.CategoricalDtype(levels)
     codes = [np.append(dtype.categories.get_indexer(p.categories), -1)[p.codes] for p in pieces]
     words = pd.Categorical.from_codes(np.concatenate(codes), dtype=dtype)
-    if any(map(is_number, levels)) and are_meant_as_numbers(words.dropna().tolist()):
+    if any(map(is_number, levels)) and are_meant_as_numbers([*map(str, words.dropna())]):
         raise NotPlainError
     return words

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.data.moments.whitening import transform, whitener
+from pagjit.data.moments.whitening import map_blocks, whitener
 from pagjit.errors import InputError, warn
 
 _MOST_ROUNDS = 200
@@ -37,14 +37,15 @@ def em_covariance(data: Floats, starts: Ints, stop: Flags) -> Floats:
     batches = list(takewhile(lambda _: not stop[0], _batches(np.isnan(white))))
     for floor in _FLOORS:
         if (covariance := _iterate(white, batches, floor, stop)) is not None:
-            return transform(covariance, colouring)
+            return map_blocks(colouring, map_blocks(colouring, covariance).T)
     raise InputError('EM diverged on these gaps. Use fewer or fuller columns, or missing="drop".')
 
 
 def _iterate(white: Floats, batches: list[_Batch], floor: float, stop: Flags) -> Floats | None:
     """The covariance that EM ends at, or None if it diverges."""
     gaps = np.isnan(white)
-    mean, covariance = np.zeros(white.shape[1]), np.eye(white.shape[1])
+    mean = np.zeros(white.shape[1])
+    covariance: Floats = np.eye(white.shape[1])
     for _ in range(_MOST_ROUNDS):
         if stop[0]:
             return covariance
@@ -73,7 +74,7 @@ def _precision(covariance: Floats, floor: float) -> Floats:
     """The inverse, kept positive definite where columns are collinear."""
     with suppress(np.linalg.LinAlgError):
         # No variance is below the floor if the inverses of all add up to less than its inverse.
-        root = np.linalg.inv(np.linalg.cholesky(covariance)).T
+        root: Floats = np.linalg.inv(np.linalg.cholesky(covariance)).T
         if np.vdot(root, root) < 1 / floor:
             return root @ root.T
     variances, axes = np.linalg.eigh(covariance)

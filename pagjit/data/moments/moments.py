@@ -9,10 +9,11 @@ from pagjit.arrays import Floats, Ints
 from pagjit.data.memory import check_search_memory
 from pagjit.data.moments.em import em_covariance
 from pagjit.data.moments.embedding import Embedding
-from pagjit.data.moments.whitening import WHITENING_MATRICES, whiten
+from pagjit.data.moments.whitening import whiten
 from pagjit.data.table.gaps import effective_sample_size
 from pagjit.data.table.table import Table
 from pagjit.errors import InputError
+from pagjit.kernels.models.panel import pad
 from pagjit.kernels.moments.gram import Crew, Gram
 
 _EM_MATRICES = 9
@@ -24,7 +25,7 @@ class Moments(NamedTuple):
     correlation: Floats  # padded, as the kernels need it
     starts: Ints
     n: float
-    log_scale: Floats  # the log-determinant of each block's covariance before whitening
+    log_scale: Floats  # the log-determinant of each block's covariance before whitening, if known
 
 
 def table_moments(table: Table, degree: int, crew: Crew) -> Moments:
@@ -35,15 +36,22 @@ def table_moments(table: Table, degree: int, crew: Crew) -> Moments:
     if degree == 1 and not has_gaps and table.levels.max() <= 2:
         return _of_single_columns(table, crew)
     embedding = Embedding(table, degree)
-    matrices = _EM_MATRICES if has_gaps else WHITENING_MATRICES
-    check_search_memory(len(table.active), embedding.size, matrices)
     if has_gaps:
+        check_search_memory(len(table.active), embedding.size, _EM_MATRICES)
         n = effective_sample_size(np.isnan(table.values), table.active_names)
         embedded = np.hstack(list(embedding.chunks())).T
         covariance = em_covariance(embedded, embedding.starts, crew.stop)
+        correlation, starts, log_scale = whiten(pad(covariance), embedding.starts)
     else:
-        n, covariance = len(table.values), _covariance(embedding, crew)
-    correlation, starts, log_scale = whiten(covariance, embedding.starts)
+        n = len(table.values)
+        # A second matrix may be needed to find the rank, or to close up redundant terms.
+        check_search_memory(
+            len(table.active), embedding.size, 1 + (n > embedding.size or degree > 1)
+        )
+        covariance = _covariance(embedding, crew)
+        correlation, starts, log_scale = whiten(covariance, embedding.starts, crew.stop)
+        if crew.stop[0]:
+            log_scale[:] = np.nan
     if degree == 1:  # Back to the column's own units.
         log_scale += np.where(table.levels == 0, 2 * np.log(embedding.half_range), 0)
     return Moments(correlation, starts, float(n), log_scale)
@@ -76,6 +84,6 @@ def _covariance(embedding: Embedding, crew: Crew) -> Floats:
             break
     if len(sizes) > 1:
         scatter.add((means - np.average(means, axis=0, weights=sizes)) * np.sqrt(sizes)[:, None])
-    covariance = scatter.finish()[:, : embedding.size]
+    covariance = scatter.finish()
     covariance /= sum(sizes)
     return covariance

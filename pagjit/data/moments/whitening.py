@@ -5,36 +5,44 @@ from itertools import pairwise
 
 import numpy as np
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.models.panel import pad
-
-WHITENING_MATRICES = 4  # held at once, with the covariance
 
 # Whitening a term divides rounding errors by the share of it that is new, so this cannot be tiny.
 _REDUNDANT = 1e-7
+_BAND = 512  # rows to work on at a time, so that no second matrix is needed
 
 
-def whiten(covariance: Floats, starts: Ints) -> tuple[Floats, Ints, Floats]:
-    """The padded correlation of the whitened blocks, their starts, and their former log-scales."""
-    if len(covariance) == len(starts) - 1:
-        variance = covariance.diagonal()
-        deviation = np.sqrt(variance)
-        return _tidy(covariance / deviation / deviation[:, None]), starts, np.log(variance)
+def whiten(matrix: Floats, starts: Ints, stop: Flags | None = None) -> tuple[Floats, Ints, Floats]:
+    """Turn a padded covariance into the correlation of its whitened blocks, in place if it can be.
+
+    Also return the blocks' starts and former log-determinants. If stopped, it gives the identity.
+    """
     blocks = [slice(*ends) for ends in pairwise(starts)]
-    maps, log_determinants = zip(*(whitener(covariance[b, b]) for b in blocks), strict=True)
-    covariance = transform(covariance, maps)
+    maps, log_determinants = zip(*(whitener(matrix[b, b]) for b in blocks), strict=True)
     starts = np.cumsum([0, *map(len, maps)], dtype=np.int64)
-    for start, stop in pairwise(starts):
-        covariance[start:stop, start:stop] = np.eye(stop - start)
-    return _tidy(covariance), starts, np.array(log_determinants)
+    size = int(starts[-1])
+    for forward, block, (start, end) in zip(maps, blocks, pairwise(starts), strict=True):
+        matrix[start:end] = forward @ matrix[block]
+    for first in range(0, size, _BAND):
+        if stop is not None and stop[0]:
+            matrix.fill(0)
+            break
+        band = slice(first, min(first + _BAND, size))
+        matrix[band, :size] = map_blocks(maps, matrix[band].T).T
+        # Remove what rounding did to the symmetry and the range.
+        mean = np.clip((matrix[band, : band.stop] + matrix[: band.stop, band].T) / 2, -1, 1)
+        matrix[band, : band.stop], matrix[: band.stop, band] = mean, mean.T
+    for start, end in pairwise(starts):
+        matrix[start:end, start:end] = np.eye(end - start)
+    correlation = matrix if size == len(matrix) else pad(matrix[:size, :size])
+    return correlation, starts, np.array(log_determinants)
 
 
-def transform(covariance: Floats, maps: Sequence[Floats]) -> Floats:
-    """The covariance after each block of columns has gone through its linear map."""
-    blocks = [slice(*ends) for ends in pairwise(np.cumsum([0, *(m.shape[1] for m in maps)]))]
-    for _ in ("rows", "columns"):
-        covariance = np.vstack([m @ covariance[b] for m, b in zip(maps, blocks, strict=True)]).T
-    return covariance
+def map_blocks(maps: Sequence[Floats], rows: Floats) -> Floats:
+    """The rows, after each block of them has gone through its linear map."""
+    ends = pairwise(np.cumsum([0, *(each.shape[1] for each in maps)]).tolist())
+    return np.vstack([each @ rows[a:b] for each, (a, b) in zip(maps, ends, strict=True)])
 
 
 def whitener(block: Floats) -> tuple[Floats, float]:
@@ -42,6 +50,8 @@ def whitener(block: Floats) -> tuple[Floats, float]:
 
     The cube of a variable with three values is a sum of its lower powers, for example.
     """
+    if len(block) == 1:
+        return 1 / np.sqrt(block), float(np.log(block[0, 0]))
     floor = _REDUNDANT * np.maximum(block.diagonal(), block[0, 0])
     try:
         factor = np.linalg.cholesky(block)
@@ -57,12 +67,3 @@ def whitener(block: Floats) -> tuple[Floats, float]:
             rows = np.vstack([rows, row / np.sqrt(variance)])
             log_determinant += np.log(variance)
     return rows, log_determinant
-
-
-def _tidy(correlation: Floats) -> Floats:
-    """Remove what rounding did to the symmetry, the range and the diagonal."""
-    tidy: Floats = np.add(correlation, correlation.T, order="C")
-    tidy /= 2
-    np.clip(tidy, -1, 1, out=tidy)
-    np.fill_diagonal(tidy, 1)
-    return pad(tidy)

@@ -110,9 +110,9 @@ def _through_pandas(data: Any, discrete: object) -> Columns:
     declared = discrete_positions(discrete, names)
     dtypes = set(frame.dtypes.tolist())
     if all(dtype.kind in "iuf" for dtype in dtypes):
-        is_plain = all(isinstance(dtype, np.dtype) for dtype in dtypes)  # Its gaps are NaN already.
-        values = frame.to_numpy(np.float64, **({} if is_plain else {"na_value": np.nan}))
-        return Columns(names, values, declared)
+        if all(isinstance(dtype, np.dtype) for dtype in dtypes):  # Its gaps are NaN already.
+            return Columns(names, frame.to_numpy(np.float64), declared)
+        return Columns(names, frame.to_numpy(np.float64, na_value=np.nan), declared)
     columns = Columns(names, np.empty(frame.shape, order="F"), declared)
     for j, (_, series) in enumerate(frame.items()):
         columns.values[:, j], kind = type_series(series, names[j], j in declared)

@@ -18,7 +18,7 @@ _MOST_FORETOLD = 2000  # columns for which a refusal works out what EM would giv
 
 def complete_rows(gaps: Flags, names: Sequence[str], missing: str) -> Flags:
     """The rows without a gap, if the others may be dropped."""
-    complete, counts = ~gaps.any(axis=1), gaps.sum(axis=0)
+    complete, counts = gaps.sum(axis=1) == 0, gaps.sum(axis=0)
     rows, kept = len(gaps), int(complete.sum())
     worst = [j for j in _emptiest_first(gaps, names)[:5] if counts[j]]
     where = "most in " if np.count_nonzero(counts) > len(worst) else "in "
@@ -32,7 +32,7 @@ def complete_rows(gaps: Flags, names: Sequence[str], missing: str) -> Flags:
         ways = filter(None, [_way_by_dropping(gaps, names, needed), _way_by_em(gaps, names)])
         raise InputError(f"{facts}. Dropping them would leave too few rows. {' '.join(ways)}")
     warn(f"{facts}. Those rows were dropped; {_EM} uses every row.")
-    return complete
+    return np.asarray(complete)
 
 
 def effective_sample_size(gaps: Flags, names: Sequence[str]) -> int:

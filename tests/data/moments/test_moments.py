@@ -65,6 +65,16 @@ def test_blocks_match_a_plain_embedding(degree):
         assert whitened + log_scale[:k].sum() == pytest.approx(plain)
 
 
+def test_a_wide_table_is_whitened_in_bands():
+    data = chain(40, 600)
+    data[:, 300] = np.arange(40) % 3
+    correlation = moments_of(data, discrete=[300]).correlation
+    numeric = np.r_[:300, 302:601]
+    expected = np.corrcoef(np.delete(data, 300, axis=1).T)
+    np.testing.assert_allclose(correlation[np.ix_(numeric, numeric)], expected, atol=1e-13)
+    np.testing.assert_array_equal(correlation, correlation.T)
+
+
 def test_redundant_polynomial_terms_are_dropped():
     data = np.random.default_rng(0).integers(0, [2, 3, 9], size=(200, 3)) * 0.1 + 1e6
     assert np.diff(moments_of(data, 3).starts).tolist() == [1, 2, 3]
