@@ -1,6 +1,7 @@
 """Models whose right answer is known."""
 
 import json
+import os
 from itertools import combinations
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from pagjit import Graph
 from tests import naive
 
 ROOT = Path(__file__).parents[1]
+MODELS = int(os.environ.get("PAGJIT_MODELS", "60"))  # random ones, for each property
 PAG_SEARCHES = (
     *(pagjit.fcit, pagjit.lv_dumb, pagjit.boss_fci),
     *(pagjit.grasp_fci, pagjit.gfci, pagjit.fci),

@@ -4,12 +4,13 @@ import numpy as np
 
 from pagjit.arrays import Marks
 from pagjit.kernels.graphs.marks import Edges
-from pagjit.kernels.graphs.orientation.closure import ALL_RULES, close, orient
+from pagjit.kernels.graphs.orientation.closure import ALL_RULES, NEVER, close, orient
 from pagjit.kernels.graphs.orientation.separators import UNDECIDED, Separators
-from pagjit.kernels.graphs.orientation.zhang_rules import orient_colliders
 from pagjit.search.fcit.separators import TargetedTests
 from pagjit.search.results.test_log import TestLog
 from pagjit.search.runtime.problem import Problem
+
+_MOST_TRIPLES = 2_000_000
 
 
 class Orienter:
@@ -32,17 +33,21 @@ class Orienter:
 
     def orient(self, skeleton: Edges, rules: int = ALL_RULES) -> Edges:
         """Circles, R0, then the other rules to closure."""
+        # A search that is cut short still gets its marks, unless they would take seconds.
+        is_dense = (skeleton.degree**2).sum() > _MOST_TRIPLES
+        stop = self._problem.control.stop if is_dense else NEVER
         if self._problem.options.r4 == "stored":
-            return orient(skeleton, self.separators, rules)
-        graph, decided = skeleton.with_marks(orient_colliders(skeleton, self.separators)), TestLog()
+            return orient(skeleton, self.separators, rules, stop)
+        graph, decided = orient(skeleton, self.separators, 0, stop), TestLog()
         while True:
-            x, y = close(graph, decided.separators(self._reference, UNDECIDED), rules)
+            x, y = close(graph, decided.separators(self._reference, UNDECIDED), rules, stop)
             if x < 0:
                 return graph
-            self._decide(graph, min(x, y), max(x, y), decided)
+            self.decide(graph, x, y, decided)
 
-    def _decide(self, graph: Edges, x: int, y: int, decided: TestLog) -> None:
-        pair, retested, stored = np.array([[x, y]]), self._retested, self._problem.log
+    def decide(self, graph: Edges, x: int, y: int, decided: TestLog) -> None:
+        """Put in `decided` the set that R4 is to use for the ends of a discriminating path."""
+        pair, retested, stored = np.sort([[x, y]]), self._retested, self._problem.log
         if retested.find(pair)[0] < 0:
             retested.add(pair)
             retested.record(self._tests.find(graph, pair))

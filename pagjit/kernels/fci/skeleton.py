@@ -10,12 +10,7 @@ from pagjit.kernels.fci.findings import Findings, Tester, keep_best, may_conditi
 from pagjit.kernels.graphs.ancestry import TO_POSSIBLE_ANTERIORS, spread
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, Edges
 from pagjit.kernels.graphs.orientation.separators import Separators, separates, start_of
-from pagjit.kernels.graphs.orientation.uncovered_paths import (
-    Steps,
-    add_step,
-    clear_steps,
-    new_steps,
-)
+from pagjit.kernels.graphs.steps import Steps, add_step, clear_steps, new_steps
 from pagjit.kernels.models.family import p_value
 from pagjit.kernels.sets import next_subset
 
@@ -106,20 +101,20 @@ def _list_possible_d_sep(
     """List what x reaches, within the scope, through colliders and triangles; return how many."""
     marks = graph.marks
     clear_steps(steps)
-    for v in graph.neighbours[x, : graph.degree[x]]:
+    for slot, v in enumerate(graph.neighbours[x, : graph.degree[x]]):
         if scope[v] and v != y:
-            add_step(steps, x, v)
+            add_step(graph, steps, x, slot)
     done = 0
     while done < steps.length[0]:
-        u, v = steps.pairs[done, 0], steps.pairs[done, 1]
+        u, v = steps.found[done, 0], steps.found[done, 1]
         done += 1
-        for w in graph.neighbours[v, : graph.degree[v]]:
+        for slot, w in enumerate(graph.neighbours[v, : graph.degree[v]]):
             passes = marks[u, w] in (CIRCLE, ARROW) or marks[u, v] == marks[w, v] == ARROW
             if passes and scope[w] and w != u and w != x and w != y:
-                add_step(steps, v, w)
+                add_step(graph, steps, v, slot)
     scope[:] = False
     for i in range(steps.length[0]):
-        scope[steps.pairs[i, 1]] = True
+        scope[steps.found[i, 1]] = True
     count = 0
     for z in range(len(marks)):
         pool.members[count], pool.tried[count] = z, marks[x, z] in (CIRCLE, ARROW)
@@ -136,7 +131,6 @@ def _keep_allowed(tester: Tester, x: int, y: int, pool: _Pool, count: int) -> in
     return kept
 
 
-@entry
 def search_possible_d_sep(
     graph: Edges, sure: Edges, size: int, tester: Tester, findings: Findings
 ) -> None:
@@ -144,8 +138,14 @@ def search_possible_d_sep(
 
     `graph` has the arrowheads of R0, and `sure` the confirmed ones.
     """
-    nodes = len(graph.marks)
-    pool, steps, scope = _new_pool(nodes), new_steps(graph), np.zeros(nodes, np.bool_)
+    _search_beyond(graph, sure, size, tester, findings, new_steps(graph))
+
+
+@entry
+def _search_beyond(
+    graph: Edges, sure: Edges, size: int, tester: Tester, findings: Findings, steps: Steps
+) -> None:
+    pool, scope = _new_pool(len(graph.marks)), np.zeros(len(graph.marks), np.bool_)
     for pair in range(len(findings.pairs)):
         if tester.stop[0]:
             return

@@ -9,39 +9,49 @@ If D really are colliders, B may hold their descendants, so also block anew with
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import entry, inline, inner
 from pagjit.kernels.fci.findings import Findings, Tester, keep_best, may_condition_on
 from pagjit.kernels.graphs.marks import CIRCLE, NONE, Edges
-from pagjit.kernels.graphs.orientation.discriminating_paths import flag_undecided, new_colliders
+from pagjit.kernels.graphs.orientation.discriminating_paths import (
+    Colliders,
+    flag_undecided,
+    new_colliders,
+)
 from pagjit.kernels.graphs.recursive_blocking import Blocking, block, new_blocking
 from pagjit.kernels.models.family import p_value
+from pagjit.kernels.pairs import PairRows, new_pair_rows, row_of, rows_of
 from pagjit.kernels.sets import mix, next_subset
 
 _REMEMBERED = 256
 
 
 class Memory(NamedTuple):
-    """The sets tested so far for each edge, by hash, so that none is tested twice."""
+    """The sets tested so far for each edge, by hash, so that none is tested twice.
 
-    row: NDArray[np.int32]  # [x, y]: the edge's row below
-    keys: Ints
+    They are kept in pages of eight, since most edges never need a second page.
+    """
+
+    rows: PairRows
+    keys: Ints  # [page, row, place]
     p: Floats
     used: Ints
 
 
-def new_memory(size: int, edges: Ints) -> Memory:
+def new_memory(edges: Ints) -> Memory:
     """Room for `_REMEMBERED` sets for each of these edges. Any other pair has no memory."""
-    row = np.full((size, size), -1, np.int32)
-    row[edges[:, 0], edges[:, 1]] = np.arange(len(edges))
-    shape = len(edges), _REMEMBERED
-    return Memory(row, np.empty(shape, np.int64), np.empty(shape), np.zeros(len(edges), np.int64))
+    rows, shape = new_pair_rows(len(edges)), (_REMEMBERED // 8, len(edges), 8)
+    rows_of(rows, np.ascontiguousarray(edges), True)
+    return Memory(rows, np.empty(shape, np.int64), np.empty(shape), np.zeros(len(edges), np.int64))
 
 
-class _Room(NamedTuple):
+class Room(NamedTuple):
+    """One thread's scratch."""
+
     blocking: Blocking
+    colliders: Colliders
+    flags: Flags
     undecided: Ints
     guess: Ints  # F, as places in `undecided`
     blocked: Ints  # B
@@ -49,6 +59,13 @@ class _Room(NamedTuple):
     dropped: Ints  # D, as places in `common`
     avoided: Ints  # F, then D
     given: Ints
+
+
+def new_room(graph: Edges) -> Room:
+    """Room for this graph, and for any with fewer of its edges."""
+    size = len(graph.marks)
+    flags, lists = np.zeros(size, np.bool_), np.empty((7, size), np.int64)
+    return Room(new_blocking(graph), new_colliders(size), flags, *lists)
 
 
 class Job(NamedTuple):
@@ -77,6 +94,7 @@ def _separates(job: Job, findings: Findings, pair: int, given: Ints) -> bool:
     tester, memory = job.tester, job.memory
     x, y = findings.pairs[pair, 0], findings.pairs[pair, 1]
     key, unwanted = pattern(job.graph, x, y, given), len(given) > tester.depth
+    unwanted |= len(given) >= findings.sets.shape[1]
     for refused in findings.refused[pair]:
         unwanted |= refused == key
     if unwanted:
@@ -84,30 +102,33 @@ def _separates(job: Job, findings: Findings, pair: int, given: Ints) -> bool:
     key = 0
     for z in given:
         key = mix(key, z)
-    row, slot = memory.row[x, y], 0
+    row, slot = row_of(memory.rows, x, y), 0
     used = memory.used[row] if row >= 0 else 0
-    while slot < used and memory.keys[row, slot] != key:
+    while slot < used and memory.keys[slot >> 3, row, slot & 7] != key:
         slot += 1
     if slot < used:
-        p = memory.p[row, slot]
+        p = memory.p[slot >> 3, row, slot & 7]
     else:
         p = p_value(tester.model, x, y, given)
         findings.tests[pair] += 1
         if row >= 0 and slot < _REMEMBERED:
-            memory.keys[row, slot], memory.p[row, slot], memory.used[row] = key, p, slot + 1
+            memory.keys[slot >> 3, row, slot & 7], memory.p[slot >> 3, row, slot & 7] = key, p
+            memory.used[row] = slot + 1
     keep_best(findings, pair, given, p)
     return bool(p > tester.alpha)
 
 
 @inner
 def _block(job: Job, x: int, y: int, avoided: Ints, blocking: Blocking, out: Ints) -> int:
-    """List the set that blocks the paths from x to y, and return its size."""
-    blocking.blocked[:] = False
-    block(job.graph, x, y, avoided, blocking)
+    """List in order the set that blocks the paths from x to y, and return its size."""
     count = 0
-    for v in range(len(job.graph.marks)):
-        out[count] = v
-        count += blocking.blocked[v] and may_condition_on(job.tester, v, x, y)
+    for v in blocking.members[: block(job.graph, x, y, avoided, blocking, 0)]:
+        if may_condition_on(job.tester, v, x, y):
+            place, count = count, count + 1
+            while place > 0 and out[place - 1] > v:
+                out[place] = out[place - 1]
+                place -= 1
+            out[place] = v
     return count
 
 
@@ -126,14 +147,12 @@ def _without(members: Ints, unwanted: Ints, out: Ints) -> int:
 
 @inline
 def _try_guess(
-    job: Job, findings: Findings, pair: int, end: int, guessed: int, budget: int, room: _Room
+    job: Job, findings: Findings, pair: int, end: int, guessed: int, budget: int, room: Room
 ) -> int:
     """Try the candidates for one F, from one end. Return the budget left; -1 once it is over."""
     marks = job.graph.marks
     x, y = findings.pairs[pair, end], findings.pairs[pair, 1 - end]
-    blocked = room.blocked[
-        : _block(job, x, y, room.avoided[:guessed], room.blocking, room.blocked)
-    ]
+    blocked = room.blocked[: _block(job, x, y, room.avoided[:guessed], room.blocking, room.blocked)]
     common = 0
     for v in blocked:
         room.common[common] = v
@@ -161,24 +180,28 @@ def _try_guess(
     return budget
 
 
+@inner
+def _list_undecided(graph: Edges, ends: Ints, room: Room) -> int:
+    """List the nodes that F is drawn from, and count them. A common neighbour has its turn in D."""
+    count = 0
+    for end in range(2):
+        x, y = ends[end], ends[1 - end]
+        flag_undecided(graph, x, y, room.flags, room.colliders)
+        for v in graph.neighbours[y, : graph.degree[y]]:
+            if room.flags[v] and graph.marks[x, v] == NONE:
+                room.undecided[count] = v
+                count += 1
+            room.flags[v] = False
+    return count
+
+
 @entry
-def find_separators(job: Job, findings: Findings) -> None:
+def find_separators(job: Job, findings: Findings, room: Room) -> None:
     """For each pair, find the first candidate that separates it and has not been refused."""
-    graph, size = job.graph, len(job.graph.marks)
-    lists = np.empty((7, size), np.int64)
-    room = _Room(
-        new_blocking(graph), lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], lists[6]
-    )
-    colliders, flags = new_colliders(size), np.zeros(size, np.bool_)
     for pair in range(len(findings.pairs)):
-        x, y = findings.pairs[pair, 0], findings.pairs[pair, 1]
-        flag_undecided(graph, x, y, flags, colliders)
-        flag_undecided(graph, y, x, flags, colliders)
-        undecided = 0
-        for v in range(size):  # a common neighbour gets its turn in D
-            room.undecided[undecided] = v
-            undecided += flags[v] and NONE in (graph.marks[x, v], graph.marks[y, v])
-            flags[v] = False
+        if job.tester.stop[0]:
+            return
+        undecided = _list_undecided(job.graph, findings.pairs[pair], room)
         guessed, budget = 0, job.most
         while guessed <= undecided and budget >= 0:
             for i in range(guessed):

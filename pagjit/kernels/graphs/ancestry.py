@@ -23,7 +23,8 @@ TO_DESCENDANTS_IN_PATTERN = _steps([TAIL], [ARROW, TAIL])
 # Anterior nodes are the ancestors, and whatever reaches them over undirected edges.
 TO_POSSIBLE_ANTERIORS = _steps([ARROW, CIRCLE, TAIL], [TAIL, CIRCLE])
 # Bidirected edges join a district; undirected ones, the nodes that selection ties together.
-TO_DISTRICT = _steps([ARROW], [ARROW]) | _steps([TAIL], [TAIL])
+TO_SPOUSES = _steps([ARROW], [ARROW])
+TO_DISTRICT = TO_SPOUSES | _steps([TAIL], [TAIL])
 
 
 @inner
@@ -47,23 +48,28 @@ def spread(graph: Edges, steps: int, seen: Flags, queue: Ints, count: int) -> in
     return count
 
 
+@inner
+def forget(seen: Flags, nodes: Ints) -> None:
+    """Clear the flags that a `spread` has set, in time proportional to their number."""
+    for v in nodes:
+        seen[v] = False
+
+
+@inner
+def spread_from(graph: Edges, steps: int, sources: Ints, seen: Flags, queue: Ints) -> int:
+    """`spread` from distinct sources."""
+    for i in range(len(sources)):
+        queue[i] = sources[i]
+    return spread(graph, steps, seen, queue, len(sources))
+
+
 @entry
 def reach(graph: Edges, steps: int, sources: Ints) -> Flags:
     """Flag the distinct `sources` and all that `steps` reach from them."""
     seen = np.zeros(len(graph.marks), np.bool_)
     queue = np.empty(len(graph.marks), np.int64)
-    for i, source in enumerate(sources):
-        queue[i] = source
-    spread(graph, steps, seen, queue, len(sources))
+    spread_from(graph, steps, sources, seen, queue)
     return seen
-
-
-def relatives(marks: Marks, sources: Flags, upward: bool, possible: bool) -> Flags:
-    """Flag the sources with their definite or possible ancestors (upward) or descendants."""
-    up, down = (
-        (TO_POSSIBLE_PARENTS, TO_POSSIBLE_CHILDREN) if possible else (TO_PARENTS, TO_CHILDREN)
-    )
-    return reach(list_edges(marks), up if upward else down, np.flatnonzero(sources))
 
 
 @entry

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
-from pagjit.kernels.compiler.jit import entry
+from pagjit.kernels.compiler.jit import entry, inline
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach, reach_from_each
 from pagjit.kernels.graphs.cpdags import extend
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, set_edge
@@ -48,14 +48,25 @@ def pag_of_mag(mag: Edges, rules: int = ALL_RULES) -> Edges:
     return orient(mag, separators_of(mag.marks), rules)
 
 
+@inline
+def zhang_mark(near: np.int8, far: np.int8) -> np.int8:
+    """The MAG's mark at one end of a PAG's edge: o-> and --o become -->, and o-o stays for now."""
+    if near != CIRCLE or far == CIRCLE:
+        return near
+    return ARROW if far == TAIL else TAIL
+
+
 @entry
+def _put_zhang_marks(pag: Edges, mag: Marks) -> None:
+    for a in range(len(mag)):
+        for b in pag.neighbours[a, : pag.degree[a]]:
+            mag[a, b] = zhang_mark(pag.marks[a, b], pag.marks[b, a])
+
+
 def mag_of_pag(pag: Edges) -> Edges:
     """Zhang's MAG (2008, Theorem 2): o-> and --o become -->, and o-o edges are directed without
     unshielded colliders. Circles are left where that cannot be done, which no legal PAG allows."""
-    mag = Edges(pag.marks.copy(), pag.neighbours, pag.degree)
-    for a in range(len(mag.marks)):
-        for b in mag.neighbours[a, : mag.degree[a]]:
-            if mag.marks[a, b] == CIRCLE and mag.marks[b, a] != CIRCLE:
-                mag.marks[a, b] = ARROW if mag.marks[b, a] == TAIL else TAIL
+    mag = pag.with_marks(pag.marks.copy())
+    _put_zhang_marks(pag, mag.marks)
     extend(mag, CIRCLE)
     return mag

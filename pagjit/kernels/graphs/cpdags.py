@@ -1,8 +1,10 @@
 """From a DAG to its CPDAG, and from a graph with unoriented edges to one member of its class."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pagjit.arrays import Flags
+from pagjit.arrays import Flags, Ints
 from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges, is_edge, is_parent, set_edge
 
@@ -60,46 +62,67 @@ def relax(dag: Edges, irreversible: Flags) -> None:
                     changed = True
 
 
+class Extension(NamedTuple):
+    """Room for `extend_among`. The flags are all false between calls."""
+
+    left: Flags
+    waiting: Flags
+    stack: Ints
+
+
+def new_extension(size: int) -> Extension:
+    """Room for a graph of this size."""
+    return Extension(np.zeros(size, np.bool_), np.zeros(size, np.bool_), np.empty(size, np.int64))
+
+
 @inner
-def _can_be_last(graph: Edges, v: int, loose: np.int8, placed: Flags) -> bool:
+def _can_be_last(graph: Edges, v: int, loose: np.int8, left: Flags) -> bool:
     """Whether all loose edges can point at v without a cycle or a new unshielded collider."""
     marks = graph.marks
     around = graph.neighbours[v, : graph.degree[v]]
     for a in around:
-        if placed[a]:
+        if not left[a]:
             continue
         if is_parent(marks, v, a):
             return False
         if is_edge(marks, v, a, loose, loose):
             for b in around:
-                if not placed[b] and b != a and marks[a, b] == NONE:
+                if left[b] and b != a and marks[a, b] == NONE:
                     return False
     return True
 
 
 @entry
+def extend_among(graph: Edges, loose: np.int8, nodes: Ints, room: Extension) -> bool:
+    """`extend` for the part of the graph among some nodes, which no loose edge may leave."""
+    left, waiting, stack = room
+    count = len(nodes)
+    for i in range(count):
+        stack[i], left[nodes[i]], waiting[nodes[i]] = nodes[i], True, True
+    while count > 0:
+        count -= 1
+        v = stack[count]
+        waiting[v] = False
+        if _can_be_last(graph, v, loose, left):
+            left[v] = False
+            for a in graph.neighbours[v, : graph.degree[v]]:
+                if left[a] and is_edge(graph.marks, a, v, loose, loose):
+                    set_edge(graph.marks, a, v, TAIL, ARROW)
+                if left[a] and not waiting[a]:
+                    waiting[a] = True
+                    stack[count] = a
+                    count += 1
+    possible = True
+    for v in nodes:
+        possible &= not left[v]
+        left[v] = False
+    return possible
+
+
 def extend(graph: Edges, loose: np.int8) -> bool:
     """Direct, in place, the edges with the mark `loose` at both ends (Dor and Tarsi 1992).
 
     No cycle and no unshielded collider is made. Return whether that was possible.
     """
     size = len(graph.marks)
-    placed = np.zeros(size, np.bool_)
-    waiting = np.ones(size, np.bool_)
-    stack = np.arange(size)
-    count, left = size, size
-    while count > 0:
-        count -= 1
-        v = stack[count]
-        waiting[v] = False
-        if _can_be_last(graph, v, loose, placed):
-            placed[v] = True
-            left -= 1
-            for a in graph.neighbours[v, : graph.degree[v]]:
-                if not placed[a] and is_edge(graph.marks, a, v, loose, loose):
-                    set_edge(graph.marks, a, v, TAIL, ARROW)
-                if not placed[a] and not waiting[a]:
-                    waiting[a] = True
-                    stack[count] = a
-                    count += 1
-    return left == 0
+    return extend_among(graph, loose, np.arange(size), new_extension(size))

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Flags
+from pagjit.arrays import Flags, Ints
 from pagjit.kernels.compiler.jit import entry, inner
-from pagjit.kernels.graphs.ancestry import TO_PARENTS, causal_order, spread
+from pagjit.kernels.graphs.ancestry import TO_CHILDREN, TO_PARENTS, TO_SPOUSES, forget, spread_from
 from pagjit.kernels.graphs.conversions import mag_of_pag, pag_of_mag
-from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, is_edge
-from pagjit.kernels.graphs.separation import has_inducing_path, new_connections
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, is_edge, is_parent
 
 LEGAL, CYCLE, HAS_CIRCLE, ARROW_AT_UNDIRECTED, ALMOST_CYCLE, NOT_MAXIMAL, WRONG_MARK = range(7)
 
@@ -22,10 +21,27 @@ class Fault(NamedTuple):
     b: int
 
 
+class Kin(NamedTuple):
+    """Room for `fault_near`. The flags are all false between calls."""
+
+    above: Flags  # the ancestors of the changed nodes
+    below: Flags  # their descendants
+    met: Flags  # in a district that has been looked at
+    reached: Flags
+    lists: Ints  # a row of nodes for each of these four
+    numbers: Ints  # by node
+
+
+def new_kin(size: int) -> Kin:
+    """Room for a graph of this size."""
+    above, below, met, reached = np.zeros((4, size), np.bool_)
+    return Kin(above, below, met, reached, np.empty((4, size), np.int64), np.empty(size, np.int64))
+
+
 @inner
-def _mark_fault(graph: Edges) -> Fault:
+def _mark_fault(graph: Edges, nodes: Ints) -> Fault:
     """Find a circle, or an arrowhead from b at a node a of an undirected edge."""
-    for a in range(len(graph.marks)):
+    for a in nodes:
         undirected, pointing, circled = False, -1, -1
         for b in graph.neighbours[a, : graph.degree[a]]:
             undirected |= is_edge(graph.marks, a, b, TAIL, TAIL)
@@ -41,53 +57,94 @@ def _mark_fault(graph: Edges) -> Fault:
 
 
 @inner
-def _spouse_among(graph: Edges, v: int, nodes: Flags) -> int:
-    """A flagged node with a bidirected edge to v, or -1."""
-    for w in graph.neighbours[v, : graph.degree[v]]:
-        if nodes[w] and is_edge(graph.marks, v, w, ARROW, ARROW):
-            return int(w)
-    return -1
+def _has_cycle(graph: Edges, ancestors: Ints, room: Kin) -> bool:
+    """Whether the nodes that are both above and below a change cannot be put in a causal order."""
+    waiting, order, count, left = room.numbers, room.lists[3], 0, 0
+    for v in ancestors:
+        if room.below[v]:
+            waiting[v], left = 0, left + 1
+            for w in graph.neighbours[v, : graph.degree[v]]:
+                waiting[v] += room.below[w] and is_parent(graph.marks, w, v)
+            if waiting[v] == 0:
+                order[count] = v
+                count += 1
+    while count > 0:
+        count, left = count - 1, left - 1
+        v = order[count]
+        for w in graph.neighbours[v, : graph.degree[v]]:
+            if room.above[w] and is_parent(graph.marks, v, w):
+                waiting[w] -= 1
+                if waiting[w] == 0:
+                    order[count] = w
+                    count += 1
+    return left > 0
 
 
 @entry
-def _bidirected_fault(graph: Edges) -> Fault:
+def _district_fault(graph: Edges, members: Ints, room: Kin) -> Fault:
     """Find a <-> b with a an ancestor of b, or an inducing path between non-adjacent a and b.
 
     In an ancestral graph such a path is bidirected throughout. It begins with a spouse of a that
     is an ancestor of b and ends with the reverse, which rules out almost every pair at a glance.
     """
-    size = len(graph.marks)
-    ancestors = np.zeros((size, size), np.bool_)
-    everyone = np.ones(size, np.bool_)
-    queue, wedded, count = np.empty(size, np.int64), np.empty(size, np.int64), 0
-    for b in range(size):
-        if _spouse_among(graph, b, everyone) >= 0:
-            wedded[count] = queue[0] = b
-            count += 1
-            spread(graph, TO_PARENTS, ancestors[b], queue, 1)
-            a = _spouse_among(graph, b, ancestors[b])
-            if a >= 0:
-                return Fault(ALMOST_CYCLE, a, b)
-    room = new_connections(size)
-    for i, b in enumerate(wedded[:count]):
-        for a in wedded[:i]:
-            if (
-                graph.marks[a, b] == NONE
-                and _spouse_among(graph, a, ancestors[b]) >= 0
-                and _spouse_among(graph, b, ancestors[a]) >= 0
-                and has_inducing_path(graph, a, b, ancestors, room)
-            ):
-                return Fault(NOT_MAXIMAL, a, b)
+    size, reached, queue = len(members), room.reached, room.lists[3]
+    causes = np.zeros((size, size), np.bool_)  # [i, j]: member i is j, or an ancestor of it
+    spouse_causes = np.zeros((size, size), np.bool_)
+    for j in range(size):
+        count = spread_from(graph, TO_PARENTS, members[j : j + 1], reached, queue)
+        for i in range(size):
+            a = members[i]
+            causes[i, j] = reached[a]
+            for w in graph.neighbours[a, : graph.degree[a]]:
+                spouse_causes[i, j] |= reached[w] and is_edge(graph.marks, a, w, ARROW, ARROW)
+        forget(reached, queue[:count])
+        for i in range(size):
+            if causes[i, j] and is_edge(graph.marks, members[i], members[j], ARROW, ARROW):
+                return Fault(ALMOST_CYCLE, members[i], members[j])
+    for j in range(size):
+        for i in range(j):
+            a, b = members[i], members[j]
+            if spouse_causes[i, j] and spouse_causes[j, i] and graph.marks[a, b] == NONE:
+                for k in range(size):  # walls
+                    reached[members[k]] = not (causes[k, i] or causes[k, j])
+                spread_from(graph, TO_SPOUSES, members[i : i + 1], reached, queue)
+                is_joined = reached[b]
+                forget(reached, members)
+                if is_joined:
+                    return Fault(NOT_MAXIMAL, a, b)
     return Fault(LEGAL, -1, -1)
 
 
 @entry
+def fault_near(graph: Edges, changed: Ints, room: Kin) -> Fault:
+    """`mag_fault` of a graph that was a MAG until the edges among some distinct nodes changed.
+
+    A new directed path leads from above those nodes to below them. So a new cycle lies in both
+    sets, and any other new fault is in a district that meets both.
+    """
+    above, below, met = room.lists[0], room.lists[1], room.lists[2]
+    above = above[: spread_from(graph, TO_PARENTS, changed, room.above, above)]
+    below = below[: spread_from(graph, TO_CHILDREN, changed, room.below, below)]
+    fault, used = _mark_fault(graph, changed), 0
+    if _has_cycle(graph, above, room):
+        fault = Fault(CYCLE, -1, -1)
+    for i in range(len(above)):
+        if fault.kind == LEGAL and not room.met[above[i]]:
+            count = spread_from(graph, TO_SPOUSES, above[i : i + 1], room.met, met[used:])
+            members, used, meets_both = met[used : used + count], used + count, False
+            for v in members:
+                meets_both |= room.below[v]
+            if meets_both and count > 1:
+                fault = _district_fault(graph, members, room)
+    forget(room.above, above)
+    forget(room.below, below)
+    forget(room.met, met[:used])
+    return fault
+
+
 def mag_fault(graph: Edges) -> Fault:
     """The first reason why the graph is not a maximal ancestral graph."""
-    if len(causal_order(graph)) < len(graph.marks):
-        return Fault(CYCLE, -1, -1)
-    fault = _mark_fault(graph)
-    return fault if fault.kind else _bidirected_fault(graph)
+    return fault_near(graph, np.arange(len(graph.marks)), new_kin(len(graph.marks)))
 
 
 def pag_fault(graph: Edges) -> tuple[Fault, Edges]:

@@ -26,6 +26,10 @@ class Edges(NamedTuple):
         """Another orientation of the same skeleton."""
         return Edges(marks, self.neighbours, self.degree)
 
+    def copy(self) -> "Edges":
+        """A graph that shares nothing with this one."""
+        return Edges(self.marks.copy(), self.neighbours.copy(), self.degree.copy())
+
     def pairs(self) -> Ints:
         """The edges, in order, each with its lower node first."""
         x, slot = np.nonzero(np.arange(self.neighbours.shape[1]) < self.degree[:, None])
@@ -55,22 +59,35 @@ def list_edges(marks: Marks) -> Edges:
     return Edges(marks, neighbours, degree)
 
 
-@entry
-def copy_edges(graph: Edges) -> Edges:
-    """A graph that shares nothing with this one."""
-    return Edges(graph.marks.copy(), graph.neighbours.copy(), graph.degree.copy())
+@inline
+def slot_of(graph: Edges, v: int, w: int) -> int:
+    """Where w is in the list of v's neighbours, or would go."""
+    low, high = 0, graph.degree[v]
+    while low < high:
+        middle = (low + high) >> 1
+        if graph.neighbours[v, middle] < w:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @entry
 def put_edge(graph: Edges, a: int, b: int, at_a: np.int8, at_b: np.int8) -> None:
     """Add, change or (with `NONE`) remove an edge. To add one, both lists must have room."""
     set_edge(graph.marks, a, b, at_a, at_b)
-    for v in (a, b):
-        graph.degree[v] = 0
-        for w in range(len(graph.marks)):
-            if graph.marks[v, w] != NONE and graph.marks[v, w] != UNTESTED:
-                graph.neighbours[v, graph.degree[v]] = w
-                graph.degree[v] += 1
+    for v, w in ((a, b), (b, a)):
+        around, slot, degree = graph.neighbours[v], slot_of(graph, v, w), graph.degree[v]
+        is_listed = slot < degree and around[slot] == w
+        if is_listed and at_a == NONE:
+            for i in range(slot, degree - 1):
+                around[i] = around[i + 1]
+            graph.degree[v] -= 1
+        elif not is_listed and at_a != NONE:
+            for i in range(degree, slot, -1):
+                around[i] = around[i - 1]
+            around[slot] = w
+            graph.degree[v] += 1
 
 
 @inline

@@ -2,7 +2,6 @@
 
 from itertools import combinations, islice
 
-from pagjit.search.fcit.confounding import find_confounding
 from pagjit.search.fcit.separators import Proposer
 from pagjit.search.fcit.state import State
 from pagjit.search.results.evidence import Pair
@@ -18,21 +17,20 @@ def fcit(problem: Problem) -> Outcome:
     proposer = Proposer(problem, edges)
     while len(edges) and not problem.control.stopped:
         for separated in proposer.rounds(state.pag(), edges, state.refusals):
-            for edge in state.screen(separated):
-                state.try_to_remove([edge])  # reorient; undo if illegal, or if the score is worse
+            state.try_to_remove_each(separated)  # reorient; undo if illegal or the score is worse
         if not state.has_changed:
             _remove_together(state, state.illegal_removals())
         edges = state.edges_to_test()
-    outcome = state.outcome()
-    return find_confounding(problem, outcome) if problem.options.score_check else outcome
+    state.confound_by_score()
+    return state.outcome()
 
 
 def _remove_together(state: State, stuck: list[Pair]) -> None:
     """Two spare edges can each be illegal to remove alone. Try all such, then two that meet."""
-    if len(stuck) < 2 or state.try_to_remove(stuck) or len(stuck) == 2:
+    if len(stuck) < 2 or state.try_to_remove_all(stuck) or len(stuck) == 2:
         return
     meeting = ([a, b] for a, b in combinations(stuck, 2) if set(a) & set(b))
     most_attempts = len(stuck) - 1  # so that this costs no more than a pass
     for edges in islice(meeting, most_attempts):
-        if state.try_to_remove(edges):
+        if state.try_to_remove_all(edges):
             return

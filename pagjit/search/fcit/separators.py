@@ -7,7 +7,7 @@ import numpy as np
 
 from pagjit.arrays import Ints
 from pagjit.kernels.fci.findings import Findings, Tester, new_findings
-from pagjit.kernels.fcit.candidates import Job, find_separators, new_memory, pattern
+from pagjit.kernels.fcit.candidates import Job, find_separators, new_memory, new_room, pattern
 from pagjit.kernels.graphs.marks import Edges
 from pagjit.search.results.evidence import Pair
 from pagjit.search.runtime.problem import Problem
@@ -17,6 +17,7 @@ MOST_CANDIDATES = 256
 MOST_CANDIDATES_FOR_ORACLE = 1 << 20
 # Refusals of one edge in one pass. With data, further separators hardly ever change the outcome.
 _MOST_REFUSALS = 3
+_LARGEST_SET = 256  # with data, beyond the neighbours of the two ends
 
 
 class TargetedTests:
@@ -24,16 +25,19 @@ class TargetedTests:
 
     def __init__(self, problem: Problem, edges: Ints) -> None:
         self._problem = problem
-        self._memory = new_memory(problem.size, edges)
+        self._memory = new_memory(edges)
         self._most = MOST_CANDIDATES_FOR_ORACLE if problem.is_oracle else MOST_CANDIDATES
 
     def find(self, graph: Edges, pairs: Ints, refused: Ints | None = None) -> Findings:
         """For each pair, the first candidate that separates it and whose pattern is not refused."""
 
         def search(tester: Tester, part: Findings) -> None:
-            find_separators(Job(tester, graph, self._memory, self._most), part)
+            find_separators(Job(tester, graph, self._memory, self._most), part, new_room(graph))
 
-        return self._problem.test_pairs(new_findings(pairs, self._problem.size, refused), search)
+        largest = self._problem.size
+        if not self._problem.is_oracle:
+            largest = min(largest, _LARGEST_SET + 2 * graph.neighbours.shape[1])
+        return self._problem.test_pairs(new_findings(pairs, largest, refused), search)
 
 
 class _Separator(NamedTuple):

@@ -25,6 +25,7 @@ Value = TypeVar("Value")
 
 _TICK = 0.05  # seconds between looks at the search
 _GRACE = 5.0  # seconds to wait for the threads after Ctrl-C; the user's own test may never end
+_FEW_ITEMS = 1000
 _SLOW = 1.0  # seconds after which a run shows its progress
 
 
@@ -77,7 +78,8 @@ class Control:
 
     def split(self, items: int, least: int, most: int = sys.maxsize) -> list[slice]:
         """Batches between two sizes: enough to even out the threads and show progress."""
-        step = min(most, max(least, -(-items // (4 * self.threads))))
+        batches = 1 if self.threads == 1 and items < _FEW_ITEMS else 4 * self.threads
+        step = min(most, max(least, -(-items // batches)))
         return [slice(start, start + step) for start in range(0, items, step)]
 
     def map(self, work: Callable[[int, Item], Value], items: Sequence[Item]) -> list[Value]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
-from pagjit.kernels.compiler.jit import entry, inner
+from pagjit.kernels.compiler.jit import inner
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, Edges, is_parent
 
 
@@ -17,7 +17,6 @@ class Colliders(NamedTuple):
     first: Ints  # for each collider, the first one on the path that led to it
 
 
-@entry
 def new_colliders(size: int) -> Colliders:
     """Room for a graph of this size."""
     return Colliders(np.zeros(size, np.bool_), np.empty(size, np.int64), np.empty(size, np.int64))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Ints, Marks
-from pagjit.kernels.compiler.jit import entry, inline
+from pagjit.kernels.compiler.jit import inline
 from pagjit.kernels.graphs.marks import TAIL
-from pagjit.kernels.pairs import NO_ROW, PairRows, row_of
+from pagjit.kernels.pairs import NO_ROW, PairRows, new_pair_rows, row_of
 
 BY_REFERENCE = 0
 UNDECIDED = -1
@@ -27,12 +27,12 @@ class Separators(NamedTuple):
     otherwise: int  # the start of a pair with no row
 
 
-@entry
+_NO_PAIRS, _NO_SETS = new_pair_rows(0), np.zeros(1, np.int64)
+
+
 def separators_of(reference: Marks) -> Separators:
     """The separators of a DAG or MAG itself."""
-    none = np.zeros(1, np.int64)
-    rows = PairRows(np.zeros((1, 2), np.int32), none)
-    return Separators(reference, rows, none, none, int(BY_REFERENCE))
+    return Separators(reference, _NO_PAIRS, _NO_SETS, _NO_SETS, BY_REFERENCE)
 
 
 @inline

@@ -7,17 +7,21 @@ data or the user's knowledge has settled stays settled.
 
 import numpy as np
 
-from pagjit.arrays import Marks
+from pagjit.arrays import Flags, Marks
 from pagjit.kernels.compiler.jit import entry, inline, inner
-from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, is_edge, is_parent
-from pagjit.kernels.graphs.orientation.separators import Separators, separates
-from pagjit.kernels.graphs.orientation.uncovered_paths import (
-    Steps,
-    add_step,
-    clear_steps,
-    extend_back,
-    may_point,
+from pagjit.kernels.graphs.marks import (
+    ARROW,
+    CIRCLE,
+    NONE,
+    TAIL,
+    Edges,
+    is_edge,
+    is_parent,
+    slot_of,
 )
+from pagjit.kernels.graphs.orientation.separators import Separators, separates
+from pagjit.kernels.graphs.orientation.uncovered_paths import end_walks_at, extend_back
+from pagjit.kernels.graphs.steps import Steps, add_step, clear_steps, has_step
 
 
 @inline
@@ -29,18 +33,28 @@ def _settle(marks: Marks, a: int, b: int, mark: np.int8) -> bool:
     return True
 
 
+@inner
+def r0(skeleton: Edges, separators: Separators, b: int, a: int) -> np.int8:
+    """The first mark at b on the edge from a: an arrowhead if some a *-* b *-* c is unshielded
+    and b is not in the set that separates a and c, and otherwise a circle."""
+    for c in skeleton.neighbours[b, : skeleton.degree[b]]:
+        if skeleton.marks[a, c] == NONE and c != a and not separates(separators, b, a, c):
+            return ARROW
+    return CIRCLE
+
+
 @entry
-def orient_colliders(skeleton: Edges, separators: Separators) -> Marks:
-    """Circles everywhere, then R0: a *-> b <-* c if b is not in the set that separates a and c."""
-    marks = skeleton.marks.copy()
-    for b in range(len(marks)):
-        around = skeleton.neighbours[b, : skeleton.degree[b]]
-        for i, a in enumerate(around):
-            marks[a, b] = CIRCLE
-            for c in around[:i]:
-                if skeleton.marks[a, c] == NONE and not separates(separators, b, a, c):
-                    marks[a, b] = marks[c, b] = ARROW
-    return marks
+def _put_first_marks(graph: Edges, separators: Separators, stop: Flags) -> None:
+    for b in range(len(graph.marks)):
+        for a in graph.neighbours[b, : graph.degree[b]]:
+            graph.marks[a, b] = CIRCLE if stop[0] else r0(graph, separators, b, a)
+
+
+def orient_colliders(skeleton: Edges, separators: Separators, stop: Flags | None = None) -> Marks:
+    """Circles everywhere, then R0."""
+    graph = skeleton.with_marks(skeleton.marks.copy())
+    _put_first_marks(graph, separators, np.zeros(1, np.bool_) if stop is None else stop)
+    return graph.marks
 
 
 @inline
@@ -78,13 +92,13 @@ def r3(graph: Edges, b: int, d: int) -> bool:
 
 
 @inner
-def r4(marks: Marks, last: int, b: int, c: int, in_separator: bool) -> bool:
-    """On a path x, ..., last, b, c that discriminates b o-* c: b --> c, or last <-> b <-> c."""
+def r4(marks: Marks, b: int, c: int, in_separator: bool) -> bool:
+    """On a path x, ..., a, b, c that discriminates b o-* c: b --> c, or else b <-> c.
+
+    In the second case R2 goes on to give a <-> b, since a --> c.
+    """
     _settle(marks, b, c, ARROW)
-    if in_separator:
-        return _settle(marks, c, b, TAIL)
-    _settle(marks, last, b, ARROW)
-    return _settle(marks, c, b, ARROW)
+    return _settle(marks, c, b, TAIL if in_separator else ARROW)
 
 
 @inner
@@ -93,10 +107,10 @@ def r5(graph: Edges, a: int, b: int, steps: Steps) -> bool:
     if graph.marks[a, b] != CIRCLE or a > b:
         return False
     clear_steps(steps)
-    add_step(steps, a, b)
+    add_step(graph, steps, b, slot_of(graph, b, a))
     extend_back(graph, True, steps)
     for c in graph.neighbours[b, : graph.degree[b]]:
-        if steps.seen[b, c] and c != a and graph.marks[a, c] == NONE:
+        if c != a and graph.marks[a, c] == NONE and has_step(graph, steps, c, b):
             _settle(graph.marks, a, b, TAIL)
             return _settle(graph.marks, b, a, TAIL)
     return False
@@ -137,15 +151,13 @@ def r9(graph: Edges, c: int, steps: Steps) -> bool:
     is not adjacent to c."""
     marks = graph.marks
     clear_steps(steps)
-    for d in graph.neighbours[c, : graph.degree[c]]:
-        if may_point(marks, d, c):
-            add_step(steps, d, c)
+    end_walks_at(graph, c, steps)
     extend_back(graph, False, steps)
     changed = False
     for a in graph.neighbours[c, : graph.degree[c]]:
         if is_edge(marks, a, c, CIRCLE, ARROW):
             for b in graph.neighbours[a, : graph.degree[a]]:
-                if steps.seen[a, b] and marks[c, b] == NONE and b != c:
+                if marks[c, b] == NONE and b != c and has_step(graph, steps, b, a):
                     changed |= _settle(marks, c, a, TAIL)
     return changed
 
@@ -158,16 +170,14 @@ def r10(graph: Edges, c: int, steps: Steps) -> bool:
     clear_steps(steps)
     for parent in graph.neighbours[c, : graph.degree[c]]:
         if is_parent(marks, parent, c):
-            for d in graph.neighbours[parent, : graph.degree[parent]]:
-                if may_point(marks, d, parent):
-                    add_step(steps, d, parent)
+            end_walks_at(graph, parent, steps)
     extend_back(graph, False, steps)
     changed = False
     for a in graph.neighbours[c, : graph.degree[c]]:
         if is_edge(marks, a, c, CIRCLE, ARROW):
             around = graph.neighbours[a, : graph.degree[a]]
             for i, m in enumerate(around):
-                for w in around[:i]:
-                    if steps.seen[a, m] and steps.seen[a, w] and marks[m, w] == NONE:
+                for w in around[: i if has_step(graph, steps, m, a) else 0]:
+                    if marks[m, w] == NONE and has_step(graph, steps, w, a):
                         changed |= _settle(marks, c, a, TAIL)
     return changed

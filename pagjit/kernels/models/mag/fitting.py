@@ -1,7 +1,8 @@
 """Maximum likelihood for one district of a Gaussian MAG.
 
-Each function returns the *misfit*: the log-determinant of the fitted covariance of the district's
-errors, which is -2/n times the log-likelihood but for a constant.
+Each fit returns the *misfit*: the log-determinant of the fitted covariance of the district's
+errors, which is -2/n times the log-likelihood but for a constant. A fit that is cut short by its
+bound on work gives the misfit of the estimate so far, which is too high and so wins no vote.
 """
 
 import math
@@ -9,191 +10,211 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Flags, Floats
-from pagjit.kernels.compiler.jit import entry, inner
-from pagjit.kernels.models.linear import SINGULAR, Factor, put_column
+from pagjit.arrays import Flags, Floats, Ints
+from pagjit.kernels.compiler.jit import entry, inline, inner
+from pagjit.kernels.models.linear import SINGULAR
 
-MOST_ROUNDS = 500
+_LEAST_ROUNDS, _MOST_ROUNDS = 8, 500
+_MOST_WORK = 10_000_000  # multiplications, roughly, after which no more rounds begin
 
 
 class District(NamedTuple):
     """A district's own columns, followed by those of its outside parents."""
 
     covariance: Floats
-    parents: Flags  # [own column, any column]
-    joined: Flags  # likewise, by a bidirected or undirected edge
+    starts: Ints  # member i owns the columns `starts[i] : starts[i + 1]`
+    parents: Flags  # [any column, member]
+    joined: Flags  # [own column, member]: by a bidirected or undirected edge
+
+
+@inline
+def _subtract(target: Floats, factor: float, source: Floats) -> None:
+    for j in range(len(target)):
+        target[j] -= factor * source[j]
 
 
 @inner
-def _log_determinant(matrix: Floats, own: int, factor: Factor) -> float:
-    """Of the first `own` columns given the rest."""
-    factor.valid[0], total = 0, 0.0
-    for row in range(len(matrix)):
-        column = len(matrix) - 1 - row
-        variance = put_column(factor, matrix, row, column)
-        if column < own:
-            total += math.log(max(variance, SINGULAR))
-    return total
+def _pivot(gram: Floats, size: int, i: int, first: int) -> float:
+    """Regress the later columns on column i, in the rows from `first` on. Return its variance.
 
-
-@inner
-def _regress(gram: Floats, count: int, factor: Factor, coefficients: Floats) -> float:
-    """Regress column `count` on those before it, and return the residual variance."""
-    factor.valid[0] = 0
-    for row in range(count + 1):
-        variance = put_column(factor, gram, row, row)
-    for i in range(count - 1, -1, -1):
-        value = factor.lower[count, i]
-        for j in range(i + 1, count):
-            value -= factor.lower[j, i] * coefficients[j]
-        coefficients[i] = value * factor.lower[i, i]
-    return max(variance, SINGULAR)
-
-
-@inner
-def _combine(weights: Floats, rows: Floats, out: Floats) -> None:
-    """out = weights @ rows, skipping the many zero weights."""
-    out[:] = 0.0
-    for i, weight in enumerate(weights):
-        if weight != 0:
-            for j in range(len(out)):
-                out[j] += weight * rows[i, j]
-
-
-@inner
-def _sandwich(rows: Floats, middle: Floats, out: Floats, scratch: Floats) -> None:
-    """out = rows @ middle @ rows.T."""
-    for a in range(len(rows)):
-        _combine(rows[a], middle, scratch)
-        for b in range(a + 1):
-            value = 0.0
-            for j in range(len(scratch)):
-                value += scratch[j] * rows[b, j]
-            out[a, b] = out[b, a] = value
-
-
-@inner
-def fit_regression(district: District, factor: Factor) -> float:
-    """A lone variable, in closed form."""
-    return _log_determinant(district.covariance, len(district.parents), factor)
+    With `first` 0, each pivot's row ends up holding its coefficients (Gauss-Jordan).
+    """
+    variance, row = gram[i, i], gram[i, i + 1 : size]
+    scale = 1 / variance if variance > SINGULAR else 0.0
+    for j in range(len(row)):
+        row[j] *= scale
+    for other in range(first, size):
+        if other != i:
+            _subtract(gram[other, i + 1 : size], gram[other, i], row)
+    return float(max(variance, SINGULAR))
 
 
 class _Estimate(NamedTuple):
-    """The state of `fit_bidirected`, and its scratch."""
+    """The state of `fit_bidirected`, and its scratch. An error is a column less its prediction."""
 
-    errors: Floats  # each error as a combination of the columns: I - B
-    precision: Floats  # of the errors
-    design: Floats  # the regressors, as combinations of the columns
+    with_columns: Floats  # the errors' sample covariances with the columns
+    scatter: Floats  # and with each other
+    precision: Floats  # the inverse of their fitted covariance
+    listed: Ints  # the columns of a member's spouses, then of its parents, then its own
     gram: Floats
-    coefficients: Floats
-    scratch: Floats
+    slopes: Floats
 
 
 @inner
-def _refit(district: District, i: int, joined: bool, state: _Estimate, factor: Factor) -> float:
-    """Fit column i with all else held still. Return the change in the log-determinant.
-
-    It is regressed on its parents and, if `joined`, on one pseudo-variable for each spouse: that
-    spouse's row of the other errors' precision, applied to those errors.
-    """
-    errors, precision, design, gram, coefficients, scratch = state
-    own, width = errors.shape
-    change = math.log(precision[i, i])
-    for a in range(own):  # the precision of the other errors alone
-        for b in range(own):
-            if a != i and b != i:
-                precision[a, b] -= precision[a, i] * precision[i, b] / precision[i, i]
-    precision[i, :] = precision[:, i] = 0.0
+def _list_regressors(district: District, i: int, joined: bool, listed: Ints) -> tuple[int, int]:
+    """List the columns for fitting member i. Return where the parents' begin, and its own."""
     count = 0
-    for j in range(width):
-        if district.parents[i, j]:
-            design[count, :] = 0.0
-            design[count, j] = 1.0
-            count += 1
-        elif joined and district.joined[i, j]:
-            _combine(precision[j], errors, design[count])
-            count += 1
-    design[count, :] = 0.0
-    design[count, i] = 1.0
-    _sandwich(design[: count + 1], district.covariance, gram, scratch)
-    variance = _regress(gram, count, factor, coefficients)
-    count, slopes = 0, design[0, :own]
-    scratch[:] = 0.0
-    for j in range(width):
-        if district.parents[i, j]:
-            errors[i, j] = -coefficients[count]
-            count += 1
-        elif joined and district.joined[i, j]:
-            scratch[j] = coefficients[count]
-            count += 1
-    _combine(scratch[:own], precision, slopes)  # of error i on the other errors
-    slopes[i] = -1.0
+    for column in range(len(district.joined) if joined else 0):
+        listed[count] = column
+        count += district.joined[column, i]
+    spouses = count
+    for column in range(len(district.parents)):
+        listed[count] = column
+        count += district.parents[column, i]
+    for column in range(district.starts[i], district.starts[i + 1]):
+        listed[count + column - district.starts[i]] = column
+    return spouses, count
+
+
+@inner
+def _fill_gram(district: District, state: _Estimate, spouses: int, size: int) -> None:
+    """The covariances of the listed columns, where a spouse stands for its *pseudo-variable*:
+    its row of the other errors' precision, applied to those errors."""
+    listed, gram, precision, product = state.listed, state.gram, state.precision, state.slopes[0]
+    for a in range(spouses, size):
+        for b in range(spouses, size):
+            gram[a, b] = district.covariance[listed[a], listed[b]]
+    for a in range(spouses):
+        weights = precision[listed[a]]
+        for j in range(len(product)):
+            product[j] = 0.0
+        for j in range(len(weights)):
+            _subtract(product, -weights[j], state.scatter[j])
+        for b in range(a, size):
+            value = 0.0
+            for j in range(len(weights)):
+                if b < spouses:
+                    value += product[j] * precision[listed[b], j]
+                else:
+                    value += weights[j] * state.with_columns[j, listed[b]]
+            gram[a, b] = gram[b, a] = value
+
+
+@inner
+def _renew_errors(district: District, state: _Estimate, spouses: int, own: int, size: int) -> None:
+    """Give a member's errors the coefficients of its parents that `gram` now holds."""
+    listed, gram, with_columns = state.listed, state.gram, state.with_columns
+    for t in range(own, size):
+        row = with_columns[listed[t]]
+        for j in range(len(row)):
+            row[j] = district.covariance[listed[t], j]
+        for a in range(spouses, own):
+            _subtract(row, gram[a, t], district.covariance[listed[a]])
+    for t in range(own, size):
+        for j in range(len(with_columns)):
+            value = with_columns[j, listed[t]]
+            for a in range(spouses, own):
+                value -= gram[a, t] * with_columns[j, listed[a]]
+            state.scatter[j, listed[t]] = state.scatter[listed[t], j] = value
+
+
+@inner
+def _refit(district: District, i: int, joined: bool, state: _Estimate) -> tuple[float, int]:
+    """Fit member i with all else held still. Return the change in the log-determinant, and the
+    work done. It is regressed on its parents and, if `joined`, on its spouses' pseudo-variables."""
+    precision, listed, gram, slopes = state.precision, state.listed, state.gram, state.slopes
+    spouses, own = _list_regressors(district, i, joined, listed)
+    size, change = own + district.starts[i + 1] - district.starts[i], 0.0
+    for c in listed[own:size]:  # leave the precision of the other errors alone
+        change += math.log(precision[c, c])
+        for j in range(len(precision)):
+            if j != c:
+                _subtract(precision[j], precision[j, c] / precision[c, c], precision[c])
+                precision[j, c] = 0.0
+        for j in range(len(precision)):
+            precision[c, j] = 0.0
+    _fill_gram(district, state, spouses, size)
     for a in range(own):
-        for b in range(own):
-            precision[a, b] += slopes[a] * slopes[b] / variance
-    return change + math.log(variance)
+        _pivot(gram, size, a, 0)
+    _renew_errors(district, state, spouses, own, size)
+    for t in range(own, size):  # each own error, less its regression on the others
+        for j in range(len(precision)):
+            slopes[t - own, j] = j == listed[t]
+        for a in range(spouses):
+            _subtract(slopes[t - own], gram[a, t], precision[listed[a]])
+    for t in range(own, size):  # make those independent in turn, and put them in the precision
+        variance, slope = _pivot(gram, size, t, t), slopes[t - own]
+        change += math.log(variance)
+        for j in range(len(precision)):
+            _subtract(precision[j], -slope[j] / variance, slope)
+        for later in range(t + 1, size):
+            _subtract(slopes[later - own], gram[t, later], slope)
+    return change, size**3 // 2 + size * len(precision) ** 2
 
 
 @entry
-def fit_bidirected(district: District, factor: Factor, tolerance: float, stop: Flags) -> float:
-    """Residual iterative conditional fitting (Drton, Eichler and Richardson 2009)."""
-    own, width = district.parents.shape
+def fit_bidirected(district: District, tolerance: float, target: float, stop: Flags) -> float:
+    """Residual iterative conditional fitting (Drton, Eichler and Richardson 2009), a member at a
+    time. It gives up early if it is clearly not going to get below `target`."""
+    own, width = len(district.joined), len(district.covariance)
     state = _Estimate(
         np.zeros((own, width)),
         np.zeros((own, own)),
-        np.empty((width, width)),
-        np.empty((width, width)),
-        np.empty(width),
-        np.empty(width),
+        np.zeros((own, own)),
+        np.empty(width + 1, np.int64),
+        np.zeros((width, width)),
+        np.zeros((own, own)),
     )
-    for i in range(own):
-        state.errors[i, i] = state.precision[i, i] = 1.0
-    log_determinant, best = 0.0, np.inf
-    for number in range(MOST_ROUNDS):
-        for i in range(own):  # the first round starts it off with plain regressions
-            log_determinant += _refit(district, i, number > 0, state, factor)
-        _sandwich(state.errors, district.covariance, state.gram, state.scratch)
+    for c in range(own):
+        state.precision[c, c] = 1.0
+    members, log_determinant, best, work = len(district.starts) - 1, 0.0, np.inf, 0
+    for number in range(_MOST_ROUNDS):
+        for i in range(members):  # the first round starts it off with plain regressions
+            change, spent = _refit(district, i, number > 0, state)
+            log_determinant, work = log_determinant + change, work + spent
+        if members == 1:
+            return log_determinant
         misfit = log_determinant - own
         for a in range(own):
             for b in range(own):
-                misfit += state.precision[a, b] * state.gram[a, b]
+                misfit += state.precision[a, b] * state.scatter[a, b]
         if not misfit < best - tolerance or stop[0]:
             break
+        is_hopeless = number > 1 and misfit - 20 * (best - misfit) > target
         best = misfit
+        if is_hopeless or (number >= _LEAST_ROUNDS and work > _MOST_WORK):
+            break
     return best
 
 
 @entry
-def fit_undirected(district: District, factor: Factor, tolerance: float, stop: Flags) -> float:
-    """Covariance selection, one column at a time (Hastie, Tibshirani and Friedman, ESL 17.3.1).
+def fit_undirected(district: District, tolerance: float, stop: Flags) -> float:
+    """Covariance selection, a member at a time (Hastie, Tibshirani and Friedman, ESL 17.3.1).
 
     It reaches the same estimate as iterative proportional fitting, without listing cliques.
     """
-    size = len(district.covariance)
-    fitted, gram = np.empty((size, size)), np.empty((size, size))
-    around, coefficients = np.empty(size, np.int64), np.empty(size)
-    for a in range(size):
-        for b in range(size):
-            fitted[a, b] = district.covariance[a, b]
-    best = -np.inf
-    for _ in range(MOST_ROUNDS):
-        for i in range(size):
-            count = 0
-            for j in range(size):
-                around[count] = j
-                count += district.joined[i, j]
-            around[count] = i
-            for a in range(count + 1):
-                for b in range(count + 1):
-                    gram[a, b] = fitted[around[a], around[b]]
-            _regress(gram, count, factor, coefficients)
-            for j in range(size):
-                if j != i and not district.joined[i, j]:
+    width, starts = len(district.covariance), district.starts
+    fitted, gram = district.covariance.copy(), np.zeros((width, width))
+    listed, best = np.empty(width + 1, np.int64), -np.inf
+    for _ in range(_MOST_ROUNDS):
+        for i in range(len(starts) - 1):
+            own = _list_regressors(district, i, True, listed)[1]
+            size = own + starts[i + 1] - starts[i]
+            for a in range(size):
+                for b in range(size):
+                    gram[a, b] = fitted[listed[a], listed[b]]
+            for a in range(own):
+                _pivot(gram, size, a, 0)
+            for j in range(width):
+                is_free = not (starts[i] <= j < starts[i + 1] or district.joined[j, i])
+                for t in range(own, size if is_free else own):
                     value = 0.0
-                    for a in range(count):
-                        value += fitted[j, around[a]] * coefficients[a]
-                    fitted[i, j] = fitted[j, i] = value
-        misfit = _log_determinant(fitted, size, factor)
+                    for a in range(own):
+                        value += fitted[j, listed[a]] * gram[a, t]
+                    fitted[listed[t], j] = fitted[j, listed[t]] = value
+        misfit, gram = 0.0, fitted.copy()
+        for a in range(width):
+            misfit += math.log(_pivot(gram, width, a, a))
         if not misfit > best + tolerance or stop[0]:
             break
         best = misfit
