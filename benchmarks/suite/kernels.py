@@ -13,13 +13,9 @@ from pagjit.kernels.graphs.orientation.discriminating_paths import (
     new_colliders,
 )
 from pagjit.kernels.graphs.orientation.separators import separators_of
-from pagjit.kernels.graphs.orientation.uncovered_paths import (
-    add_step,
-    clear_steps,
-    extend_back,
-    new_steps,
-)
-from pagjit.kernels.graphs.recursive_blocking import blocking_set
+from pagjit.kernels.graphs.orientation.uncovered_paths import end_walks_at, extend_back
+from pagjit.kernels.graphs.recursive_blocking import block, new_blocking
+from pagjit.kernels.graphs.steps import clear_steps, new_steps
 from pagjit.kernels.models.mag.likelihood import mag_bic, new_likelihood
 from pagjit.kernels.score.boss import reinsert
 from pagjit.kernels.score.grasp import Depths, tuck
@@ -32,14 +28,13 @@ from pagjit.search.score.starts import find_dag
 
 from .inputs import simulation
 
-_NO_NODES, _NO_SWAPS = np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+_NO_SWAPS = np.zeros((0, 2), np.int64)
 
 
 @entry
-def _discriminating_paths(graph):
-    size = len(graph.marks)
-    room, undecided, found = new_colliders(size), np.zeros(size, np.bool_), 0
-    for v in range(size):
+def _discriminating_paths(graph, room):
+    undecided, found = np.zeros(len(graph.marks), np.bool_), 0
+    for v in range(len(graph.marks)):
         for y in graph.neighbours[v, : graph.degree[v]]:
             flag_undecided(graph, v, y, undecided, room)
             found += discriminating_path(graph, v, y, room)[0] >= 0
@@ -47,15 +42,22 @@ def _discriminating_paths(graph):
 
 
 @entry
-def _uncovered_paths(graph):
-    steps, found = new_steps(graph), 0
+def _uncovered_paths(graph, steps):
+    found = 0
     for v in range(len(graph.marks)):
         clear_steps(steps)
-        for w in graph.neighbours[v, : graph.degree[v]]:
-            add_step(steps, w, v)
+        end_walks_at(graph, v, steps)
         extend_back(graph, False, steps)
         found += steps.length[0]
     return found
+
+
+@entry
+def _blocking_sets(graph, edges, room):
+    members = 0
+    for i in range(len(edges)):
+        members += block(graph, edges[i, 0], edges[i, 1], edges[0, :0], room, 0)
+    return members
 
 
 class _Kernels:
@@ -95,19 +97,17 @@ class Graphs(_Kernels):
         self.truth = simulation(variables)
         self.pag = list_edges(self.truth.pag.marks.copy())
         self.mag = list_edges(pagjit.pag_to_mag(self.truth.pag).marks.copy())
-        self.edges = np.argwhere(np.triu(self.pag.marks)).tolist()
         self.correlation = np.ascontiguousarray(self.truth.data.corr()).copy()
         self._warm_up()
 
     def time_blocking(self, _):
-        for x, y in self.edges:
-            blocking_set(self.pag, x, y, _NO_NODES, _NO_NODES)
+        _blocking_sets(self.pag, self.pag.pairs(), new_blocking(self.pag))
 
     def time_discriminating_paths(self, _):
-        _discriminating_paths(self.pag)
+        _discriminating_paths(self.pag, new_colliders(len(self.pag.marks)))
 
     def time_uncovered_paths(self, _):
-        _uncovered_paths(self.pag)
+        _uncovered_paths(self.pag, new_steps(self.pag))
 
     def time_rule_closure(self, _):
         orient(self.mag, separators_of(self.mag.marks), ALL_RULES)

@@ -9,14 +9,15 @@ import pagjit
 from pagjit import Graph
 from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.graphs.ancestry import TO_CHILDREN, causal_order, reach_from_each
-from pagjit.kernels.graphs.marks import list_edges
+from pagjit.kernels.graphs.marks import list_edges, slot_of
 from pagjit.kernels.graphs.orientation.discriminating_paths import (
     discriminating_path,
     flag_undecided,
     new_colliders,
 )
-from pagjit.kernels.graphs.orientation.uncovered_paths import add_step, extend_back, new_steps
-from pagjit.kernels.sets import next_subset
+from pagjit.kernels.graphs.orientation.uncovered_paths import extend_back
+from pagjit.kernels.graphs.steps import add_step, new_steps
+from pagjit.kernels.sets import mix, next_subset
 from tests import naive
 from tests.graph.samples import random_graph
 from tests.models import random_mag
@@ -75,11 +76,10 @@ def test_blocking_closes_what_containing_opens():
 
 
 @entry
-def _uncovered(graph, a, b, circles_only):
-    steps = new_steps(graph)
-    add_step(steps, a, b)
+def _uncovered(graph, a, b, circles_only, steps):
+    add_step(graph, steps, b, slot_of(graph, b, a))
     extend_back(graph, circles_only, steps)
-    return steps.seen
+    return steps.found[: steps.length[0]]
 
 
 @pytest.mark.parametrize("circles_only", [False, True])
@@ -100,21 +100,22 @@ def test_uncovered_walks(circles_only):
                     for a in np.flatnonzero(fits[:, b])
                     if a != c and marks[a, c] == NONE
                 }
-            found = _uncovered(list_edges(marks), *last, circles_only)
-            assert set(map(tuple, np.argwhere(found))) == expected
+            graph = list_edges(marks)
+            found = _uncovered(graph, *last, circles_only, new_steps(graph))
+            assert {(a, b) for b, a, _ in found} == expected
             longest = max(longest, len(expected))
     assert longest > 5
 
 
 @entry
-def _discriminated(graph, v, y):
-    return discriminating_path(graph, v, y, new_colliders(len(graph.marks)))
+def _discriminated(graph, v, y, room):
+    return discriminating_path(graph, v, y, room)
 
 
 @entry
-def _undecided(graph, x, y):
+def _undecided(graph, x, y, room):
     found = np.zeros(len(graph.marks), np.bool_)
-    flag_undecided(graph, x, y, found, new_colliders(len(graph.marks)))
+    flag_undecided(graph, x, y, found, room)
     return found
 
 
@@ -135,7 +136,7 @@ def test_discriminating_paths():
                 for path in collider_paths(marks, x, v, y)
                 if all(marks[w, y] == ARROW and marks[y, w] == TAIL for w in path[1:-1])
             }
-            assert _discriminated(list_edges(marks), v, y) in (ends or {(-1, -1)})
+            assert _discriminated(list_edges(marks), v, y, new_colliders(6)) in (ends or {(-1, -1)})
             met += bool(ends)
     assert met > 20
 
@@ -150,7 +151,7 @@ def test_pre_discriminating_paths_are_all_found():
                 for path in collider_paths(marks, x, v, y)
                 if all(marks[y, w] in (CIRCLE, TAIL) for w in path[1:-1])
             }
-            found = set(np.flatnonzero(_undecided(list_edges(marks), x, y)))
+            found = set(np.flatnonzero(_undecided(list_edges(marks), x, y, new_colliders(6))))
             # The search follows walks, so it may also flag a node that lies on the path itself.
             assert expected <= found
             assert all(marks[y, v] == CIRCLE and ARROW in marks[:, v] for v in found - expected)
@@ -169,3 +170,20 @@ def test_subsets_come_smallest_first():
         seen.append(tuple(chosen[:size]))
         size = _next_subset(chosen, size, 5)
     assert seen == list(naive.subsets(range(5)))
+
+
+@entry
+def _hashes(sets, start):
+    """Of each set of small numbers, which is given as bits."""
+    keys = np.zeros(sets, np.int64)
+    for bits in range(sets):
+        keys[bits] = start
+        for v in range(16):
+            if bits >> v & 1:
+                keys[bits] = mix(keys[bits], v)
+    return keys
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_no_two_small_sets_share_a_hash(start):
+    assert len(np.unique(_hashes(1 << 16, start))) == 1 << 16

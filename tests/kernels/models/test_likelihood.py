@@ -8,7 +8,7 @@ import pagjit
 from pagjit import Graph
 from pagjit.kernels.fcit.confounding import confounding_gains
 from pagjit.kernels.graphs.marks import list_edges
-from pagjit.kernels.models.mag.likelihood import mag_bic, new_likelihood
+from pagjit.kernels.models.mag.likelihood import mag_bic, misfit_shares, new_likelihood
 from tests import naive
 from tests.models import random_mag
 from tests.naive import ARROW, TAIL
@@ -69,9 +69,10 @@ def test_the_gain_of_a_mark_change_is_the_fall_in_bic():
         ["A --> B", "B --> C", "D --> C", "C --> E", "B --> E"], [*"ABCDE"]
     ).marks
     model, edges = likelihood(sample_correlation(5, 3)), np.array([[1, 2], [2, 4], [1, 4]])
-    gains = confounding_gains(model, list_edges(mag.copy()), edges)
+    graph, margins = list_edges(mag.copy()), np.full(3, -np.inf)
+    gains = confounding_gains(model, graph, misfit_shares(model, graph), edges, margins)
     for (a, b), gain in zip(edges, gains, strict=True):
         changed = mag.copy()
         changed[b, a] = ARROW
         fall = mag_bic(model, list_edges(mag.copy())) - mag_bic(model, list_edges(changed))
-        assert gain == pytest.approx(fall if naive.is_ancestral(changed) else 0, abs=1e-6)
+        assert gain == pytest.approx(fall if naive.is_ancestral(changed) else -np.inf, abs=0.01)

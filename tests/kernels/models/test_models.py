@@ -10,11 +10,11 @@ from numpy.polynomial import legendre
 from scipy import stats
 
 import pagjit
-from pagjit.data.prepare import admit
+from pagjit.data.prepare import prepare as prepare_dataset
 from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.models.chi_square import chi_square_tail
 from pagjit.kernels.models.family import evaluate, new_moves, p_value
-from pagjit.kernels.models.gram import add_inner_products, find_determined
+from pagjit.kernels.models.gaussian import new_gaussian
 
 MODELS = "gaussian", "mixed", "basis", "discrete"
 PENALTY = 1.5
@@ -49,7 +49,8 @@ def table_for(model, n=400, seed=0, degree=3, measured=7):
 
 def prepare(frame, model):
     """The family, and the columns in the order of its variables."""
-    source = admit(frame, model, (), "drop", 3, 0)
+    categories = [name for name in frame if frame[name].dtype == "category"]
+    source = prepare_dataset(frame, model=model, discrete=categories)
     return source.new_family(PENALTY), [frame.iloc[:, j] for j in source.columns]
 
 
@@ -92,11 +93,14 @@ def naive_p_value(columns, model, x, y, given):
     n = len(columns[x])
     if model == "discrete":
         cells, statistic, freedom = np.zeros(n) + strata(columns, given), 0, 0
+        possible = filled = 0
         for rows in (cells == cell for cell in np.unique(cells)):
             counts = pd.crosstab(columns[x].to_numpy()[rows], columns[y].to_numpy()[rows])
             result = stats.chi2_contingency(counts, correction=False, lambda_="log-likelihood")
             statistic, freedom = statistic + result.statistic, freedom + result.dof
-        return stats.chi2.sf(statistic, freedom)
+            if result.dof:
+                possible, filled = possible + counts.size, filled + rows.sum()
+        return stats.chi2.sf(statistic, freedom) if freedom and filled >= possible else 0
     (left_x, width), (left_y, _) = (residuals(columns, model, v, given) for v in (x, y))
     if model == "gaussian":
         z = np.arctanh(np.corrcoef(left_x.ravel(), left_y.ravel())[0, 1]) * np.sqrt(n - width - 3)
@@ -180,15 +184,25 @@ def test_chi_square_tail():
             assert _chi_square_tail(statistic, float(freedom)) == pytest.approx(p, rel=1e-8)
 
 
-@pytest.mark.parametrize("shape", [(1, 5), (7, 33), (130, 64)])
-def test_inner_products(shape):
-    rows, gram = np.random.default_rng(0).normal(size=shape), np.ones((shape[0],) * 2)
-    add_inner_products(rows, gram)
-    np.testing.assert_allclose(gram, 1 + rows @ rows.T, atol=1e-11)
+def test_a_shortlist_and_the_rows_kept_from_earlier_fits_change_no_answer():
+    rng, frame = np.random.default_rng(0), table_for("gaussian", measured=90, degree=8)
+    family, wanted = prepare(frame, "gaussian")[0], 0
+    for _ in range(30):
+        y, *shortlist = rng.permutation(90)[: rng.integers(10, 70)]
+        addable, parents = np.isin(np.arange(90), shortlist), []
+        for x in shortlist[:8]:
+            parents, addable[x] = sorted([*parents, x]), False
+            moves, expected = new_moves(90), new_moves(90)
+            if y % 2:
+                moves.listed[0] = len(shortlist) + 1
+                moves.shortlist[: len(shortlist) + 1] = sorted([y, *shortlist])
+            fresh = new_gaussian(family.correlation, family.n, PENALTY)
+            score = _evaluate(fresh, y, ints(parents), addable, expected)
+            assert _evaluate(family, y, ints(parents), addable, moves) == score
+            assert listed(moves) == listed(expected)
+            wanted += moves.length[0]
+    assert wanted > 200
 
 
-def test_determined_columns():
-    rows = np.random.default_rng(0).normal(size=(140, 500))
-    rows[5] = rows[1] - rows[3]
-    rows[135] = rows[:100].sum(axis=0)
-    assert np.flatnonzero(find_determined(np.corrcoef(rows))).tolist() == [5, 135]
+def listed(moves):
+    return list(zip(moves.variable, moves.strength, strict=True))[: moves.length[0]]
