@@ -54,7 +54,7 @@ def evaluate(graph: Graph | Result, simulation: Simulation | Graph) -> dict[str,
 def _graph_and_model(graph: Graph | Result) -> tuple[Graph, Graph | None]:
     """The graph over the measured variables, and the DAG with hidden nodes if it names any."""
     if isinstance(graph, Result):
-        return graph.graph, getattr(graph, "model", None)
+        return graph.graph, graph.model
     if not isinstance(graph, Graph):
         edges_of(graph)  # which refuses it
     if graph.kind == "dag" and graph.latent:
