@@ -1,0 +1,229 @@
+"""Which edge to add to a fitted patch, to drop from it, or to swap for another.
+
+The information matrix predicts each change in BIC without a fit: by Wald's statistic for a drop,
+the score statistic for an addition, and both in turn for a swap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Flags, Floats, Ints
+from pagjit.kernels.compiler.jit import inline, inner
+from pagjit.kernels.lv_boss.algebra import clear_row, factorise, invert, subtract_rows, zero_rows
+from pagjit.kernels.lv_boss.fitting import LEAST_DAMPING, Fit, edge_information, gradient
+from pagjit.kernels.lv_boss.network import Network
+from pagjit.kernels.lv_boss.patch import (
+    ABSENT,
+    COLUMNS,
+    FREE,
+    MOST_NODES,
+    MOST_PARAMETERS,
+    NODES,
+    OPEN,
+    PARAMETERS,
+    PRESENT,
+    Patch,
+    count_edges,
+    is_above,
+)
+
+SHORTLIST = 3
+# As shares of an edge's cost: the predicted loss up to which a move is still worth a fit, and the
+# rough statistic from which an addition is worth a prediction.
+_SLACK, _SCREEN = 0.3, 0.15
+# The columns of `Moves.edges`: the ends of the edge to add, and the parameter to drop; or -1
+SOURCE, TARGET, DROPPED = range(3)
+
+
+class Rules(NamedTuple):
+    """What each part of a network costs in BIC, and which edges the knowledge allows."""
+
+    edge: float
+    inward: float  # more for an edge into a hidden node
+    hidden: float  # for a hidden node
+    pair: float  # instead, for one with just two edges
+    tolerance: float  # of a fit
+    known: bool
+    forbidden: Flags  # [cause, effect], over the measured nodes
+    required: Flags
+    exogenous: Flags
+
+
+class Moves(NamedTuple):
+    """The most promising moves, best first."""
+
+    change: Floats
+    edges: Ints
+    children: Ints  # scratch, by node
+    saving: Floats  # scratch, by parameter: the cost of its edge, or 0 if that must stay
+    cross: Floats  # scratch: a new edge's information with each parameter
+    shift: Floats  # scratch, one row: how the parameters move with its weight
+
+
+def new_moves() -> Moves:
+    """An empty shortlist."""
+    return Moves(
+        change=np.zeros(SHORTLIST),
+        edges=np.zeros((SHORTLIST, 3), np.int64),
+        children=np.zeros(MOST_NODES, np.int64),
+        saving=np.zeros(MOST_PARAMETERS),
+        cross=np.zeros(MOST_PARAMETERS),
+        shift=zero_rows(1, MOST_PARAMETERS),
+    )
+
+
+@inline
+def _is_closed(patch: Patch, network: Network, x: int) -> bool:
+    return bool(x >= patch.sizes[OPEN] and patch.member[x] >= network.measured)
+
+
+@inline
+def _edge_cost(patch: Patch, rules: Rules, v: int) -> float:
+    return rules.edge + (rules.inward if v < patch.sizes[OPEN] else 0.0)
+
+
+@inner
+def total_cost(patch: Patch, rules: Rules) -> float:
+    """Of the patch's edges and open nodes."""
+    total = 0.0
+    for i in range(patch.sizes[NODES], patch.sizes[PARAMETERS]):
+        total += _edge_cost(patch, rules, patch.target[i])
+    for h in range(patch.sizes[OPEN]):
+        edges = count_edges(patch, patch.source, h) + count_edges(patch, patch.target, h)
+        if edges > 0:
+            total += rules.pair if edges == 2 else rules.hidden
+    return total
+
+
+@inline
+def is_required(patch: Patch, network: Network, rules: Rules, x: int, v: int) -> bool:
+    """Whether the knowledge requires x --> v."""
+    cause, effect = patch.member[x], patch.member[v]
+    is_named = rules.known and max(cause, effect) < network.measured
+    return bool(is_named and rules.required[cause, effect])
+
+
+@inner
+def may_add(patch: Patch, network: Network, rules: Rules, x: int, v: int) -> bool:
+    """Whether there is room for x --> v, and it makes no cycle and no forbidden direct cause."""
+    if patch.status[x, v] != ABSENT or is_above(patch, v, x):
+        return False
+    is_full = count_edges(patch, patch.target, v) == network.parents.shape[1]
+    if is_full or patch.sizes[PARAMETERS] >= MOST_PARAMETERS - 1:
+        return False
+    if not rules.known:
+        return True
+    cause, effect, measured = patch.member[x], patch.member[v], network.measured
+    if effect < measured and rules.exogenous[effect]:
+        return False
+    if max(cause, effect) < measured:
+        return not rules.forbidden[cause, effect]
+    for i in range(patch.sizes[NODES], patch.sizes[PARAMETERS]):
+        if patch.source[i] == v or patch.target[i] == x:
+            a = patch.member[patch.source[i]] if patch.target[i] == x else cause
+            b = patch.member[patch.target[i]] if patch.source[i] == v else effect
+            if max(a, b) < measured and rules.forbidden[a, b]:
+                return False
+    return True
+
+
+@inner
+def _note(moves: Moves, change: float, x: int, v: int, dropped: int) -> None:
+    """Put a move in its place on the shortlist. Rounding noise does not get it past another."""
+    place = SHORTLIST
+    while place > 0 and change < moves.change[place - 1] - 1e-3:
+        place -= 1
+    for k in range(SHORTLIST - 1, place, -1):
+        moves.change[k] = moves.change[k - 1]
+        for j in range(3):
+            moves.edges[k, j] = moves.edges[k - 1, j]
+    if place < SHORTLIST:
+        moves.change[place], edge = change, moves.edges[place]
+        edge[SOURCE], edge[TARGET], edge[DROPPED] = x, v, dropped
+
+
+@inner
+def _note_drops(patch: Patch, fit: Fit, network: Network, rules: Rules, moves: Moves) -> None:
+    """A hidden node keeps two children, and one that is not open keeps them all."""
+    for i in range(patch.sizes[NODES], patch.sizes[FREE]):
+        x, v = patch.source[i], patch.target[i]
+        stays = _is_closed(patch, network, x) or is_required(patch, network, rules, x, v)
+        stays |= x < patch.sizes[OPEN] and moves.children[x] <= 2
+        moves.saving[i] = 0.0
+        if patch.status[x, v] == PRESENT and not stays:
+            moves.saving[i] = _edge_cost(patch, rules, v)
+            wald = network.n * patch.value[i] ** 2 / fit.system.inverse[i, i]
+            _note(moves, wald - moves.saving[i], -1, -1, i)
+
+
+@inner
+def _note_addition(
+    patch: Patch, fit: Fit, n: float, cost: float, moves: Moves, x: int, v: int
+) -> None:
+    """Note x --> v, alone or in place of the edge that it makes least needed."""
+    nodes, size, inverse = patch.sizes[NODES], patch.sizes[FREE], fit.system.inverse
+    cross, shift = moves.cross, moves.shift
+    for w in range(nodes):
+        cross[w] = fit.precision[v, w] * fit.expected_pull[w, x]
+    edge_information(patch, fit, x, v, nodes, cross)
+    clear_row(shift, 0, size)
+    subtract_rows(shift, 0, cross, inverse, size, 0, size)
+    own = fit.precision[v, v] * patch.moments[x, x] + fit.expected_pull[v, x] ** 2
+    information, slope = own, gradient(patch, fit, x, v)
+    for i in range(size):
+        information += cross[i] * shift[0, i]
+        slope += fit.system.matrix[i, size] * shift[0, i]
+    variance = 1 / max(information, 1e-3 * own)
+    weight = slope * variance
+    change, dropped, relief = cost - n * slope * weight, -1, 0.0
+    for i in range(nodes, size):
+        value = patch.value[i] + shift[0, i] * weight
+        wald = n * value**2 / (inverse[i, i] + shift[0, i] ** 2 * variance)
+        if moves.saving[i] - wald > relief + 1e-3:
+            dropped, relief = i, moves.saving[i] - wald
+    # A swap that promises next to nothing leads to an equivalent model.
+    if dropped < 0 or (change < cost - 1 and change - relief < -0.5):
+        _note(moves, change - relief, x, v, dropped)
+    fit.work[0] += 4 * size
+
+
+@inner
+def _is_promising(patch: Patch, fit: Fit, x: int, v: int, least: float) -> bool:
+    """A cheap guess at whether the score statistic of x --> v, for one row, reaches `least`."""
+    moments = patch.moments
+    statistic = gradient(patch, fit, x, v) ** 2 / (fit.precision[v, v] * moments[x, x])
+    if statistic < least / 8:
+        return False
+    shared = 0.0
+    for i in range(patch.sizes[NODES], patch.sizes[FREE]):
+        if patch.target[i] == v:
+            y = patch.source[i]
+            shared = max(shared, moments[x, y] ** 2 / (moments[x, x] * moments[y, y]))
+    return bool(statistic > least * (1 - shared))
+
+
+@inner
+def shortlist(patch: Patch, fit: Fit, network: Network, rules: Rules, moves: Moves) -> None:
+    """Fill in the moves that may lower the BIC. Places left over have neither edge."""
+    hidden, size = patch.sizes[OPEN], patch.sizes[FREE]
+    for k in range(SHORTLIST):
+        moves.change[k] = _SLACK * rules.edge
+        moves.edges[k, SOURCE] = moves.edges[k, DROPPED] = -1
+    for h in range(hidden):
+        moves.children[h] = count_edges(patch, patch.source, h)
+    factorise(fit.system, size, LEAST_DAMPING)
+    fit.work[0] += 2 * size**2 * (1 + size / 100)
+    invert(fit.system, size)
+    _note_drops(patch, fit, network, rules, moves)
+    least = _SCREEN * rules.edge / network.n
+    for v in range(patch.sizes[NODES]):
+        if not patch.core[v] or (v < hidden and moves.children[v] == 0):
+            continue
+        for x in range(patch.sizes[COLUMNS]):
+            if patch.status[x, v] != ABSENT or is_above(patch, v, x):
+                continue
+            if _is_closed(patch, network, x) or (x < hidden and moves.children[x] == 0):
+                continue
+            if _is_promising(patch, fit, x, v, least) and may_add(patch, network, rules, x, v):
+                _note_addition(patch, fit, network.n, _edge_cost(patch, rules, v), moves, x, v)

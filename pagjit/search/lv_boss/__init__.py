@@ -1,0 +1,1 @@
+"""LV-BOSS: a search over linear DAGs that have hidden nodes."""

@@ -1,0 +1,165 @@
+"""The DAG with hidden nodes that the search improves, with a way back from each change."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Flags, Floats, Ints
+from pagjit.kernels.lv_boss.climbing import Bench
+from pagjit.kernels.lv_boss.network import Network, mark_descendants, sort_nodes
+from pagjit.kernels.models.linear import SINGULAR
+
+Edge = tuple[int, int]  # cause and effect
+
+_SPARE_PARENTS = 8
+# Fits do run to a noise of zero. The least allowed is this share of what the other variables leave
+# unexplained of a measured node, and this share of the variance of a hidden one.
+_FLOOR, _HIDDEN_FLOOR = 0.02, 0.01
+
+
+class Equations(NamedTuple):
+    """Those of some nodes, with the moments of the first few, which are hidden."""
+
+    nodes: Ints
+    parents: Ints
+    weights: Floats
+    counts: Ints
+    noise: Floats
+    moments: Floats
+
+
+class Draft:
+    """A network for the kernels, and its edges as sets. Hidden nodes count from `measured` on."""
+
+    def __init__(self, correlation: Floats, n: float, parents: list[list[int]], most: int) -> None:
+        """Fit a DAG over the measured nodes. No node is to get more than `most` parents."""
+        self.measured = measured = len(parents)
+        size, widest = measured + max(1, measured // 2), max(map(len, parents))
+        width = max(widest, min(most, widest + _SPARE_PARENTS))
+        self.network = network = Network(
+            measured=measured,
+            n=float(n),
+            parents=np.zeros((size, width), np.int64),
+            weights=np.zeros((size, width)),
+            counts=np.zeros(size, np.int64),
+            noise=np.ones(size),
+            floor=np.full(size, _HIDDEN_FLOOR),
+            order=np.arange(size),
+            moments=np.zeros((size, size)),
+        )
+        network.moments[:measured, :measured] = correlation[:measured, :measured]
+        self.parents: list[frozenset[int]] = [frozenset()] * size
+        self.children: list[set[int]] = [set() for _ in range(size)]
+        precision = np.zeros(measured)
+        for v, causes in enumerate(parents):
+            among = correlation[causes][:, causes] + SINGULAR * np.eye(len(causes))
+            weights = np.linalg.solve(among, correlation[v, causes])
+            network.parents[v, : len(causes)], network.weights[v, : len(causes)] = causes, weights
+            network.counts[v] = len(causes)
+            network.noise[v] = max(SINGULAR, 1 - weights @ correlation[v, causes])
+            precision[[v, *causes]] += np.append(1, weights**2) / network.noise[v]
+            self._relink(v)
+        network.floor[:measured] = _FLOOR / precision
+        sort_nodes(network)
+
+    @property
+    def hidden(self) -> list[int]:
+        """The hidden nodes in use."""
+        return [h for h in range(self.measured, len(self.parents)) if self.children[h]]
+
+    def free_node(self) -> int | None:
+        """A hidden node that is not in use."""
+        unused = (h for h in range(self.measured, len(self.parents)) if not self.children[h])
+        return next(unused, None)
+
+    def neighbours(self, v: int) -> frozenset[int]:
+        """Its parents and children."""
+        return self.parents[v] | self.children[v]
+
+    def between(self, these: Iterable[int], those: Iterable[int]) -> tuple[Edge, ...]:
+        """The edges, either way, with an end in each group."""
+        others, edges = set(those), set[Edge]()
+        for v in these:
+            edges.update((x, v) for x in self.parents[v] & others)
+            edges.update((v, y) for y in self.children[v] & others)
+        return tuple(sorted(edges))
+
+    def descendants(self, v: int) -> Flags:
+        """Which nodes are v or its descendants."""
+        flags = np.zeros(len(self.parents), np.bool_)
+        flags[v] = True
+        mark_descendants(self.network, flags)
+        return flags
+
+    def adopt(self, bench: Bench) -> Equations:
+        """Take on the bench's patch. Return what it replaced, for `restore`."""
+        network, patch, fit = self.network, bench.patch, bench.fit
+        opened, count, columns, _, size = patch.sizes.tolist()
+        members, nodes = patch.member[:columns], patch.member[:count].copy()
+        old = Equations(
+            nodes=nodes,
+            parents=network.parents[nodes],
+            weights=network.weights[nodes],
+            counts=network.counts[nodes],
+            noise=network.noise[nodes],
+            moments=network.moments[nodes[:opened]],
+        )
+        source, target, value = (a[count:size] for a in (patch.source, patch.target, patch.value))
+        edges = np.zeros((count, columns), np.bool_)
+        edges[target, source] = True
+        slot = edges.cumsum(axis=1)[target, source] - 1
+        parents, weights = np.zeros_like(old.parents), np.zeros_like(old.weights)
+        parents[target, slot], weights[target, slot] = members[source], value
+        # An open node's expectation is linear in the other columns, so its moments follow theirs.
+        residuals = np.eye(count, columns)
+        residuals[target, source] = -value
+        expectation = -fit.filter[:opened, :count] @ residuals[:, opened:]
+        moments = expectation @ network.moments[members[opened:]]
+        moments[:, nodes[:opened]] = patch.moments[:opened, :opened] + fit.spread[:opened, :opened]
+        noise = patch.value[:count].copy()
+        self.restore(Equations(nodes, parents, weights, edges.sum(axis=1), noise, moments))
+        return old
+
+    def restore(self, equations: Equations) -> None:
+        """Put these equations in place."""
+        network, nodes = self.network, equations.nodes
+        network.parents[nodes], network.weights[nodes] = equations.parents, equations.weights
+        network.counts[nodes], network.noise[nodes] = equations.counts, equations.noise
+        for v in nodes.tolist():
+            self._relink(v)
+        for h, row in zip(nodes.tolist(), equations.moments, strict=False):
+            network.moments[h] = network.moments[:, h] = row
+            if not self.children[h]:
+                network.noise[h] = network.moments[h, h] = 1.0
+            network.floor[h] = min(network.noise[h], _HIDDEN_FLOOR * network.moments[h, h])
+        sort_nodes(network)
+
+    def _relink(self, v: int) -> None:
+        parents = frozenset(self.network.parents[v, : self.network.counts[v]].tolist())
+        if parents != self.parents[v]:
+            for x in self.parents[v] ^ parents:
+                self.children[x] ^= {v}
+            self.parents[v] = parents
+
+    def arrows(self) -> tuple[Ints, Floats]:
+        """The edges, as rows of cause and effect, and their weights."""
+        network = self.network
+        effects, slots = np.nonzero(np.arange(network.parents.shape[1]) < network.counts[:, None])
+        arrows = np.column_stack([network.parents[effects, slots], effects])
+        return arrows, network.weights[effects, slots]
+
+    def misfit(self) -> float:
+        """That of one row, as `kernels.lv_boss.fitting` defines it, with every hidden node open."""
+        network, measured, hidden = self.network, self.measured, self.hidden
+        nodes, (arrows, weights) = [*range(measured), *hidden], self.arrows()
+        noise = network.noise[nodes]
+        mixing = np.eye(len(self.parents))
+        mixing[arrows[:, 0], arrows[:, 1]] = -weights
+        mixing = mixing[nodes][:, nodes] / np.sqrt(noise)
+        seen, unseen = mixing[:measured], mixing[measured:]
+        precision, pull = unseen @ unseen.T, unseen @ seen.T
+        correlation = network.moments[:measured, :measured]
+        squares = np.sum(seen * (correlation @ seen))
+        squares -= np.sum(np.linalg.solve(precision, pull) * (pull @ correlation))
+        return float(np.log(noise).sum() + np.linalg.slogdet(precision)[1] + squares - measured)
