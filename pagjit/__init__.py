@@ -19,6 +19,7 @@ from pagjit.graph.knowledge_file import read_knowledge
 from pagjit.graph.loading import read_graph
 from pagjit.graph.separation import block_paths, m_separated
 from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
+from pagjit.search.lv_boss.api import lv_boss
 from pagjit.search.results.result import Result, read_result
 from pagjit.study.comparison import compare
 from pagjit.study.metrics import evaluate
@@ -63,6 +64,7 @@ __all__ = [
     "grasp",
     "grasp_fci",
     "is_adjustment",
+    "lv_boss",
     "lv_dumb",
     "m_separated",
     "mag_to_pag",
