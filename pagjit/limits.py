@@ -9,7 +9,7 @@ MAX_SP_VARIABLES = 16
 
 MAX_FILE_COLUMNS = 100_000  # before any are dropped
 # A sheet does not store its empty cells: those that its rows span, and those within its table.
-MAX_SPANNED_CELLS = 200_000_000
+MAX_SPANNED_CELLS = 50_000_000
 MAX_EMPTY_CELLS = 20_000_000
 # A compressed file is refused when it unpacks to more than both of these.
 MAX_UNPACKED_BYTES = 10**9

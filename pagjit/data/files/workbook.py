@@ -17,7 +17,7 @@ from pagjit.limits import MAX_EMPTY_CELLS, MAX_SPANNED_CELLS
 Cells: TypeAlias = dict[int, object]  # the filled ones of a row, by column from 0
 
 _FAR = 50  # empty rows or columns that part a stray cell from the table
-_EMPTY_ROW = 100  # cells that take as long to pass over
+_EMPTY_ROW = 5  # cells that take as long to pass over
 
 
 def sheet_rows(
