@@ -19,7 +19,7 @@ _REASONS = {
     Why.R1: "{via} has an arrowhead at {tail}, and {tail} is no collider between {via} and {head}",
     Why.R2: "given the path {far}, {via}, {near}, a tail there would close a cycle, or almost one",
     Why.R3: "two variables that collide at {near} do not collide at {far}",
-    Why.R4: "a discriminating path shows whether one end of this edge is a collider",
+    Why.R4: "a discriminating path that ends at {head} shows that {tail} is no collider",
     Why.R5: "the edge lies on a cycle without colliders, which only selection can make",
     Why.R6: "{near} is on an undirected edge, so it takes no arrowhead",
     Why.R7: "an arrowhead at {near} would make a collider, or meet an undirected edge",
@@ -34,8 +34,9 @@ _REASONS = {
     Why.INDIRECT: "the knowledge forbids {near} --> {far}, but another path may lead that way",
     Why.PATH: "a tail there would complete a directed path that the knowledge rules out",
     Why.MEEK: "given the knowledge, the other direction would make a cycle or a new collider",
-    Why.KNOWLEDGE: "the knowledge, or the rules that follow from it",
+    Why.KNOWLEDGE: "it follows from the knowledge",
 }
+_R4_COLLIDER = "a discriminating path shows a collider at one end of this edge"
 
 
 class Explainer:
@@ -175,11 +176,12 @@ class Explainer:
         collider = f"{middle} is a collider between {self._names[far]} and {self._names[z]}"
         if separation is None:
             return f"{collider}, which the knowledge keeps apart"
-        if separation.source == "test":
-            how = f"a test found independent {self._given(separation.members, separation.p)}"
-        else:
-            how = f"the score search, not a test, separated by {self._set(separation.members)}"
-        return f"{collider}, which {how}, a set without {middle}"
+        how = "not tested" if separation.source != "test" else "tested"
+        how += "" if separation.p is None else f", p = {separation.p:.3g}"
+        return (
+            f"{collider}, since their separating set {self._set(separation.members)} ({how}) "
+            "lacks it"
+        )
 
     @cached_property
     def _replay(self) -> Trace:
@@ -190,10 +192,11 @@ class Explainer:
         return trace
 
     def _reason(self, why: Why, far: int, near: int, via: int) -> str:
-        names, is_head = self._names, self._evidence.graph.marks[far, near] == ARROW
-        tail, head = (far, near) if is_head else (near, far)
+        marks = self._evidence.graph.marks
+        tail, head = (far, near) if marks[far, near] == ARROW else (near, far)
         nodes = {"far": far, "near": near, "tail": tail, "head": head, "via": via}
-        reason = _REASONS[why].format(**{role: names[v] for role, v in nodes.items()})
+        wording = _R4_COLLIDER if why == Why.R4 and marks[head, tail] == ARROW else _REASONS[why]
+        reason = wording.format(**{role: self._names[v] for role, v in nodes.items()})
         return f"{reason} (rule {why.name})" if why <= Why.R10 else reason
 
     def _given(self, members: Iterable[int], p: float | None) -> str:

@@ -3,8 +3,6 @@
 PAGJIT_MODELS sets the number of random models.
 """
 
-import os
-
 import numpy as np
 import pytest
 
@@ -13,9 +11,8 @@ from pagjit.graph.knowledge import constraints
 from pagjit.search.knowledge.marks import with_knowledge
 from tests.models import CPDAG_SEARCHES, exact_covariance, random_oracle, true_pag
 from tests.naive import ARROW, CIRCLE, TAIL
-from tests.search.knowledge.truths import true_knowledge
+from tests.search.knowledge.truths import SEEDS, true_knowledge
 
-SEEDS = range(int(os.environ.get("PAGJIT_MODELS", "60")))
 ALLOWED_MISSES = len(SEEDS) // 100  # a random model can have an edge too weak even for 10^12 rows
 TESTING_SEARCHES = pagjit.fcit, pagjit.fci, pagjit.gfci, pagjit.boss_fci, pagjit.grasp_fci
 

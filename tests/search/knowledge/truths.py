@@ -1,11 +1,14 @@
-"""Random knowledge of every kind that is true of a model."""
+"""Random knowledge of every kind that is true of a model, or has no regard for the truth."""
 
+import os
 from itertools import pairwise, permutations, product
 
 import numpy as np
 
 from pagjit import Knowledge
 from tests import naive
+
+SEEDS = range(int(os.environ.get("PAGJIT_MODELS", "60")))
 
 
 def direct_causes(oracle):
