@@ -31,6 +31,8 @@ from pagjit.search.score.starts import find_dag
 # record, so that a result does not grow with the number of pairs.
 _MOST_TO_RECORD_ALL = 100
 _PAIRS_AT_ONCE = 1 << 18
+# The rules take time in the square of the degrees, which a search that was stopped does not have.
+_DENSE_DEGREE = 20
 
 
 def fci(problem: Problem) -> Outcome:
@@ -63,9 +65,16 @@ def _finish(problem: Problem, marks: Marks, dag: Dag | None) -> Outcome:
         with control.phase("possible_dsep"):
             _search_possible_d_sep(problem, marks, orienter)
     with control.phase("orientation"):
-        graph = orienter.orient(list_edges(marks))
+        skeleton = list_edges(marks)
+        give_up = control.stopped and bool((skeleton.degree**2).mean() > _DENSE_DEGREE**2)
+        graph = skeleton if give_up else orienter.orient(skeleton)
     return Outcome(
-        graph=graph, dag=dag, bic=None, separators=orienter.separators, maybe_illegal=True
+        graph=graph,
+        dag=dag,
+        bic=None,
+        separators=orienter.separators,
+        maybe_illegal=True,
+        unoriented=give_up,
     )
 
 
@@ -106,6 +115,8 @@ def _separate_triples(problem: Problem, marks: Marks) -> None:
     The first set was drawn from a far denser graph. If it worked by chance, it would tend to lack
     the middle node, and R0 would draw a false collider. Ends without a record get one here.
     """
+    if problem.control.stopped:
+        return
     graph, log = list_edges(marks), problem.log
     ends = np.zeros(marks.shape, np.bool_)
     for around, degree in zip(graph.neighbours, graph.degree, strict=True):

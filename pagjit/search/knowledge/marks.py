@@ -71,7 +71,7 @@ def _lay_certain_marks(constraints: Constraints, no_cause: Flags, trace: Trace) 
         (constraints.required[far, near], ARROW, Why.REQUIRED),
         (constraints.required[near, far], TAIL, Why.REQUIRED),
     ):
-        trace.put(ends & ((trace.marks() != mark) | (trace.why != Why.OPEN)), mark, why)
+        trace.put(ends & ((trace.was != mark) | (trace.why != Why.OPEN)), mark, why)
     apart = (exogenous[near] & no_cause[near, far]) | (exogenous[far] & no_cause[far, near])
     _set_aside(trace, apart)
     return np.asarray(apart)
@@ -137,8 +137,3 @@ def directed_by_knowledge(constraints: Constraints, dag: Edges, cpdag: Edges) ->
     trace.put(added & constraints.exogenous[far], ARROW, Why.EXOGENOUS)
     trace.put(added & constraints.required[far, near], ARROW, Why.REQUIRED)
     return trace.changes()
-
-
-def impose(constraints: Constraints, graph: Edges, _separators: object, _names: object) -> None:
-    """`lay_marks`, as the bootstrap's summary calls it."""
-    lay_marks(constraints, graph)

@@ -212,15 +212,16 @@ def _model_to_dict(model: HiddenModel | None) -> dict[str, Any]:
     if model is None:
         return {}
     gains = zip(model.hidden, model.gains.tolist(), strict=True)
-    hidden = [{"name": name, "gain": gain} for name, gain in gains]
+    hidden = [{"name": name, "gain": None if math.isnan(gain) else gain} for name, gain in gains]
     return {"model": graph_to_dict(model.graph), "hidden": hidden}
 
 
 def _model_from_dict(saved: Mapping[str, Any], graph: Graph) -> HiddenModel:
-    dag, hidden = graph_from_dict(saved["model"]), tuple(row["name"] for row in saved["hidden"])
+    dag, rows = graph_from_dict(saved["model"]), saved["hidden"]
+    hidden = tuple(row["name"] for row in rows)
     if dag.names != graph.names + hidden:
         raise ValueError("the nodes of model are not those of the graph and the hidden ones")
     far, near, marks = MarkList.of(dag)
     arrows = np.column_stack([far, near])[marks == ARROW]
-    gains = np.array([float(row["gain"]) for row in saved["hidden"]])
+    gains = np.array([math.nan if row["gain"] is None else float(row["gain"]) for row in rows])
     return HiddenModel(graph.names, hidden, arrows, gains)

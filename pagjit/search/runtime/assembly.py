@@ -8,7 +8,7 @@ import numpy as np
 from pagjit.arrays import Ints
 from pagjit.errors import warn
 from pagjit.graph.check import why_no_pag
-from pagjit.kernels.graphs.marks import Edges, list_edges
+from pagjit.kernels.graphs.marks import list_edges
 from pagjit.kernels.score.dags import Dag
 from pagjit.search.knowledge.conflicts import list_conflicts, summary
 from pagjit.search.knowledge.constraints import excluded
@@ -22,8 +22,6 @@ from pagjit.search.runtime.outcome import Model, Outcome
 from pagjit.search.runtime.problem import Problem
 
 _NO_PAIRS = np.zeros((0, 2), np.int64)
-# The rules take time in the square of the degrees, which a search that is out of time lacks.
-_DENSE_DEGREE = 20
 
 
 def assemble(algorithm: str, problem: Problem, outcome: Outcome, options: dict[str, Any]) -> Result:
@@ -52,15 +50,10 @@ def warn_about(result: Result) -> None:
         warn(summary(result.conflicts))
 
 
-def _is_abandoned(problem: Problem, graph: Edges) -> bool:
-    """Whether the search was stopped while its graph was still dense."""
-    return problem.control.stopped and bool((graph.degree**2).mean() > _DENSE_DEGREE**2)
-
-
 def _judge(problem: Problem, outcome: Outcome) -> None:
     """Judge a PAG's legality. This comes first, since no PAG has the marks that knowledge adds."""
     reason = None
-    if outcome.maybe_illegal and _is_abandoned(problem, outcome.graph):
+    if outcome.unoriented:
         reason = "the search was stopped before it could orient its edges"
     elif outcome.maybe_illegal:
         reason = why_no_pag(outcome.graph, problem.names)
@@ -75,7 +68,7 @@ def _add_knowledge(problem: Problem, outcome: Outcome) -> tuple[Changes, list[st
     if outcome.separators is None:
         assert outcome.dag is not None, "a CPDAG comes from a DAG"
         return directed_by_knowledge(constraints, list_edges(outcome.dag.marks()), graph), []
-    if _is_abandoned(problem, graph):
+    if outcome.unoriented:
         return lay_marks(constraints, graph, follow=False), []
     before = graph.with_marks(graph.marks.copy())
     changes = lay_marks(constraints, graph)
@@ -84,12 +77,10 @@ def _add_knowledge(problem: Problem, outcome: Outcome) -> tuple[Changes, list[st
 
 def _bic(problem: Problem, outcome: Outcome) -> float | None:
     """The outcome's score in the data's own units."""
-    moments = problem.dataset.moments
-    if outcome.bic is None or not math.isfinite(outcome.bic):
-        return None
-    if moments is None or problem.options.score is not None:
-        return float(outcome.bic)
-    return float(outcome.bic + moments.n * moments.log_scale.sum())
+    bic, moments = outcome.bic, problem.dataset.moments
+    if bic is not None and moments is not None and problem.options.score is None:
+        bic += moments.n * moments.log_scale.sum()
+    return float(bic) if bic is not None and math.isfinite(bic) else None
 
 
 def _evidence(problem: Problem, outcome: Outcome, changes: Changes) -> Evidence:

@@ -29,5 +29,6 @@ class Outcome:
     refusals: Mapping[tuple[int, int], Refusal] = field(default_factory=dict)
     confounded: Mapping[tuple[int, int], float] = field(default_factory=dict)  # gains in BIC
     maybe_illegal: bool = False
+    unoriented: bool = False  # the search was stopped while its graph was too dense for the rules
     mag: Marks | None = None  # of the graph, if the search has moved it away from the DAG
     model: Model | None = None

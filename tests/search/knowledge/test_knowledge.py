@@ -199,3 +199,13 @@ def test_no_path_leads_to_an_earlier_tier_by_way_of_a_free_variable(search, requ
     assert "late" not in result.graph.ancestors("early")
     assert all(edge(result.graph, *pair) == "-->" for pair in required)
     assert ("an arrowhead at late" if required else "late would cause") in result.conflicts[0]
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_a_dense_graph_that_was_stopped_gets_the_certain_marks_and_is_not_called_legal():
+    data = pagjit.simulate(40, 2, 0, 100).data
+    result = pagjit.fci(
+        data, knowledge=Knowledge([["X1"], ["X2"]]), test=lambda *_: 0.0, time_limit=0.01
+    )
+    assert (result.stats["legal"], edge(result.graph, "X1", "X2")) == (False, "o->")
+    assert "stopped" in result.stats["illegal_reason"]
