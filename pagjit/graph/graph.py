@@ -140,9 +140,12 @@ class Graph:
             raise unknown_name(name, self.names)
         return self._index[str(name)]
 
-    def edges(self) -> "pd.DataFrame":
-        """A table of the edges, pointing right: left, edge, right, visible and meaning."""
-        return edge_table(self._parts)
+    def edges(self, exogenous: str | Iterable[object] = ()) -> "pd.DataFrame":
+        """A table of the edges, pointing right: left, edge, right, visible and meaning.
+
+        Nothing confounds an `exogenous` variable, so the edges out of it count as visible.
+        """
+        return edge_table(self._parts, {self.names[v] for v in rows_of(exogenous, self.names)})
 
     def ancestors(self, name: object, *, possible: bool = False) -> set[str]:
         """The other nodes with a directed path to this one, or with a possibly directed path."""

@@ -6,6 +6,7 @@ through others. In a DAG or CPDAG every edge is a direct cause. A graph of no st
 only what holds for every kind that it could be.
 """
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from pagjit.graph.edges import Edge, name_edges
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OR_SELECTION = " (or selection into the sample)"
-_VISIBLE = "{a} causes {b}, and no hidden variable confounds this edge."
+_VISIBLE = "{a} causes {b}{or_selection}, and no hidden variable confounds this edge."
 _ANCESTRAL = {
     "-->": "{a} causes {b}{or_selection}; they may also share a hidden cause.",
     "o->": "{b} does not cause {a}: {a} causes {b}{or_selection}, "
@@ -49,12 +50,13 @@ _BRIEFLY = {
 }
 
 
-def edge_table(graph: Parts) -> "pd.DataFrame":
+def edge_table(graph: Parts, exogenous: Collection[str] = ()) -> "pd.DataFrame":
     """A row for each edge, with the columns left, edge, right, visible and meaning."""
     import pandas as pd
 
     edges = name_edges(graph.marks, graph.names)
     visible, sentences = visible_among(edges, graph), _sentences(edges, graph.kind)
+    visible |= {edge for edge in edges if edge.symbol == "-->" and edge.left in exogenous}
     opening = f"In this {graph.kind.upper() if graph.kind else 'graph'}, "
     called = {name: name for name in graph.names} | {v: f"{v} (hidden)" for v in graph.latent}
     # An arrowhead on any edge rules out that its node causes selection.

@@ -29,7 +29,7 @@ from tests.graph.samples import EVERY_EDGE, chain
         ([[0, 0], [0, 0]], ["a"], "2 rows, but there are 1 names"),
         ([[0, 0], [0, 0]], "ab", "as a list"),
         ([[0, 0], [0, 0]], {"a", "b"}, "in order"),
-        (np.broadcast_to(0, (MAX_VARIABLES + 1,) * 2), None, "the most is 5,000"),
+        (np.broadcast_to(0, (MAX_VARIABLES + 1,) * 2), None, f"the most is {MAX_VARIABLES:,}"),
     ],
 )
 def test_bad_matrices_are_refused(marks, names, message):

@@ -71,20 +71,25 @@ class World:
 
     def __init__(self, dag, latent=(), selection=()):
         self.dag, self.latent, self.selection = dag.to_networkx(), set(latent), set(selection)
+        self.above = {v: nx.ancestors(self.dag, v) for v in self.dag}
 
     def causes(self, a, b):
-        return nx.has_path(self.dag, a, b)
+        return a in self.above[b]
 
     def selects(self, a):
         return any(self.causes(a, s) for s in self.selection)
 
     def confounded(self, a, b):
-        hidden = self.dag.subgraph(self.latent | {a}), self.dag.subgraph(self.latent | {b})
-        return bool(nx.ancestors(hidden[0], a) & nx.ancestors(hidden[1], b))
+        return bool(self.hidden_above(a) & self.hidden_above(b))
+
+    def hidden_above(self, v):
+        """The latent nodes that reach v through latent nodes alone."""
+        parents = self.latent & set(self.dag.pred[v])
+        return parents.union(*map(self.hidden_above, parents))
 
     def linked_by_hidden(self, a, b):
         """They share a hidden cause, or each has one that affects selection."""
-        above = [nx.ancestors(self.dag, v) & self.latent for v in (a, b)]
+        above = [self.above[v] & self.latent for v in (a, b)]
         return bool(above[0] & above[1]) or all(any(map(self.selects, each)) for each in above)
 
     def claims(self, a, b):
@@ -144,3 +149,9 @@ def test_a_dag_says_which_of_its_nodes_are_hidden():
     table = dag.edges().set_index(["left", "right"])
     assert table.meaning["H", "A"] == "In this DAG, H (hidden) causes A directly."
     assert table.index[~table.visible].tolist() == [("A", "B")]
+
+
+def test_nothing_confounds_an_edge_out_of_an_exogenous_variable():
+    table = Graph.from_edges(["arm --> Y", "age --> Y"], kind="pag").edges(exogenous="arm")
+    assert table.left[table.visible].tolist() == ["arm"]
+    assert table.meaning[table.visible].item().endswith("no hidden variable confounds this edge.")
