@@ -74,13 +74,13 @@ def _legend(numbers: Numbers, labelled: bool) -> list[Entry]:
     entries = []
     of_marks = numbers.confidence is not None or numbers.support is not None
     if of_marks or numbers.stability is not None:
-        word = "sure" if of_marks else "stable"
+        word = "support" if of_marks else "stable"
         entries += [Entry(f"{s:.0%} {word}", faded(INK, s)) for s in (0.25, 0.5, 0.75, 1)]
     if numbers.strength is not None:
         entries += [Entry("positive", BLUE), Entry("negative", VERMILION)]
         entries.append(Entry("Thicker is stronger."))
     if of_marks:
-        entries.append(Entry(f"Dashed: the marks are less than {UNSURE:.0%} sure."))
+        entries.append(Entry(f"Dashed: the marks have less than {UNSURE:.0%} support."))
     if labelled and numbers.confidence is not None:
         entries.append(Entry("Midway: how often the edge recurs with all its marks."))
     elif labelled and numbers.stability is not None:
