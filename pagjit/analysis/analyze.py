@@ -1,9 +1,9 @@
 """One call from a table to answers: search, resample, and check the fit."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from pagjit.analysis.answers import Analysis
 from pagjit.analysis.fit.check import fit_of
@@ -17,6 +17,8 @@ from pagjit.search.options import Options
 from pagjit.search.results.result import Result
 from pagjit.search.results.saving import plain
 from pagjit.study.jobs import check_how
+
+Value = TypeVar("Value")
 
 _MOST_RESTARTS = 20
 
@@ -41,13 +43,13 @@ def analyze(
     check_how(n_jobs, progress)
     require_rows(data, "analyze")
     options, warnings = listed(options), list[str]()
-    with noting_warnings(warnings):
-        resampler, result = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
-        pairs = pairs_of(result, resampler)
-        fit = fit_of(pairs)
-    with noting_warnings(warnings):
-        quick = for_resamples(resampler, result)
-        found = tuple(quick.run(resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress))
+    whole = partial(search_whole, data, algorithm, options, seed=seed, n_jobs=n_jobs)
+    resampler, result = noting_warnings(warnings, whole)
+    pairs = pairs_of(result, resampler)
+    fit = noting_warnings(warnings, lambda: fit_of(pairs))
+    quick = for_resamples(resampler, result)
+    searches = quick.run(resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
+    found = noting_warnings(warnings, lambda: tuple(searches))
 
     result = with_discrete(result, options)
     with holding_warnings([]):  # the search has given them
@@ -106,13 +108,12 @@ def pairs_of(result: Result, resampler: Resampler) -> Pairs:
         return Pairs(result.graph, new_dependence(resampler.table, result.stats["model"], degree))
 
 
-@contextmanager
-def noting_warnings(noted: list[str]) -> Iterator[None]:
-    """Give the warnings of a block as it ends, and keep them."""
+def noting_warnings(noted: list[str], work: Callable[[], Value]) -> Value:
+    """Do the work, then give its warnings, each once, and keep them."""
     held: list[str] = []
     try:
         with holding_warnings(held):
-            yield
+            return work()
     finally:
         for message in dict.fromkeys(held):
             noted.append(message)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -102,8 +103,8 @@ def tune(
     penalties = _checked(search, options, "penalty", penalties, math.inf)
     alphas = _checked(search, options, "alpha", alphas, 1)
     said: list[str] = []
-    with noting_warnings(said):
-        usual, result = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
+    whole = partial(search_whole, data, algorithm, options, seed=seed, n_jobs=n_jobs)
+    usual, result = noting_warnings(said, whole)
 
     grid = _grid(result, penalties, alphas)
     trials = [_try(setting, usual, options, n_jobs) for setting in grid]

@@ -193,4 +193,4 @@ def _scale(cause: str, effect: str, labels: Labels) -> str:
         outcome = f"the chance that {effect} is {labels[effect][1]!r}"
     if cause in labels:
         step = f"goes from {labels[cause][0]!r} to {labels[cause][1]!r}"
-    return f"An effect is the change in {outcome} when {cause} {step}."
+    return f"An effect is the change in {outcome} when {cause} {step}, in a linear model."

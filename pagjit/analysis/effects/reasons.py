@@ -68,13 +68,15 @@ def what_would_settle(criterion: Criterion) -> str:
         ways.append(f"that {cause} cannot cause {in_words(others, 'or')}, {tiers}")
     if not diagram.may_hide:
         ways.append("any other direction of those edges, as required edges")
-    settled = f"It would be settled by knowing {'; or '.join(ways)}. " if ways else ""
-    if not diagram.may_hide:
-        return settled.rstrip()
-    return (
-        f"{settled}It would help to measure a cause of {cause} that is linked to "
-        f"{in_words(others)} only through it."
-    )
+    if not ways:
+        ways.append("every common cause and every direction around it, as a DAG of your own")
+    text = f"It would be settled by knowing {'; or '.join(ways)}."
+    if diagram.may_hide:
+        text += (
+            f" It may also help to measure a cause of {cause} that is linked to "
+            f"{in_words(others)} only through it."
+        )
+    return text
 
 
 def barred(criterion: Criterion, names: Sequence[str]) -> str:

@@ -1,6 +1,8 @@
 """Effects, against the true ones of linear models."""
 
 import math
+import re
+from ast import literal_eval
 from itertools import permutations
 
 import numpy as np
@@ -80,6 +82,27 @@ def test_the_possible_values_are_those_of_the_mags_in_the_class(knowledge):
             assert all(is_among(value, pinned + unconfounded) for value in values), (seed, x, y)
             several += len(values) > 1
     assert several
+
+
+def test_the_knowledge_that_is_said_to_settle_an_effect_does():
+    tried = set()
+    for seed in range(how_many(12)):
+        model = linear_model(seed, (5, 7))
+        oracle, names = pagjit.Oracle(model.dag, model.dag.latent), model.pag.names
+        for x, y in permutations(range(len(names)), 2):
+            reason = effect(model.pag, model.covariance, names[x], names[y]).reason
+            for argument, value in re.findall(r"Knowledge\((\w+)=(.*?)\)", reason):
+                value = literal_eval(value)
+                if argument == "tiers":
+                    is_true = model.dag.descendants(names[x]).isdisjoint(value[0])
+                else:
+                    is_true = not model.dag.ancestors(names[x])
+                if is_true:
+                    result = pagjit.fci(oracle, knowledge=pagjit.Knowledge(**{argument: value}))
+                    found = effect(result, model.covariance, names[x], names[y])
+                    assert found.estimate == pytest.approx(model.total[x, y], abs=1e-8), seed
+                    tried.add(argument)
+    assert tried == {"tiers", "exogenous"}
 
 
 def test_a_cpdag_allows_the_effects_of_its_dags():

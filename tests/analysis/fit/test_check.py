@@ -110,7 +110,8 @@ def test_gaps_count_only_in_the_graphs_columns():
     data.loc[:9, "A"] = np.nan
     with pytest.warns(pagjit.DataWarning, match="490 of 500"):
         assert not check_fit(CHAIN, data)
-    assert not check_fit(CHAIN, data, missing="em")
+    with pytest.warns(pagjit.DataWarning, match="EM used all"):
+        assert not check_fit(CHAIN, data, missing="em")
     with pytest.raises(InputError, match="490 of 500"):
         check_fit(CHAIN, data, missing="error")
 
