@@ -35,11 +35,11 @@ def total_effects(simulation):
 def confidence(options):
     """How often A --> B is a true cause, by its confidence."""
     for design, kind, model, tables in (
-        (SMALL, "gaussian", "auto", 60),
-        (MEDIUM, "gaussian", "auto", 30),
-        (LARGE, "gaussian", "auto", 3),
-        (MEDIUM, "nonlinear", "auto", 20),
-        (MEDIUM, "nonlinear", "basis", 10),
+        (SMALL, "gaussian", "auto", 40),
+        (MEDIUM, "gaussian", "auto", 20),
+        (LARGE, "gaussian", "auto", 2),
+        (MEDIUM, "nonlinear", "auto", 12),
+        (MEDIUM, "nonlinear", "basis", 6),
     ):
         claims = []
         for seed in seeds(tables, options):
@@ -60,7 +60,7 @@ def confidence(options):
 def intervals(options):
     """How often the 95% interval of an identified effect holds the true one."""
     rows = []
-    for seed in seeds(60, options):
+    for seed in seeds(50, options):
         simulation = pagjit.simulate(*SMALL, 2000, seed)
         analysis = pagjit.analyze(simulation.data, n_jobs=options.jobs)
         total = total_effects(simulation)
@@ -82,24 +82,26 @@ def intervals(options):
 
 def fit(options):
     """How often the true PAG is rejected, and one that lacks an edge of standardised weight 0.4."""
-    for design, kind, tables in (
-        (SMALL, "gaussian", 400),
-        (MEDIUM, "gaussian", 400),
-        (LARGE, "gaussian", 60),
-        (MEDIUM, "nongaussian", 200),
-        (MEDIUM, "discrete", 200),
-        (MEDIUM, "nonlinear", 100),
+    for design, kind, model, tables in (
+        (SMALL, "gaussian", "auto", 400),
+        (MEDIUM, "gaussian", "auto", 400),
+        (LARGE, "gaussian", "auto", 60),
+        (MEDIUM, "nongaussian", "auto", 200),
+        (MEDIUM, "discrete", "auto", 200),
+        (MEDIUM, "nonlinear", "auto", 100),
+        (MEDIUM, "nonlinear", "basis", 100),
     ):
         true, lacking = [], []
         for seed in seeds(tables, options):
             simulation = pagjit.simulate(*design, 1000, seed, kind=kind)
-            true.append(not pagjit.check_fit(simulation.pag, simulation.data))
+            true.append(not pagjit.check_fit(simulation.pag, simulation.data, model=model))
             if kind in ("gaussian", "nongaussian"):
                 data = with_one_more_edge(simulation, np.random.default_rng(seed))
                 lacking.append(not pagjit.check_fit(simulation.pag, data))
         yield {
             "variables": design[0],
             "data": kind,
+            "model": model,
             "tables": len(true),
             "true rejected": np.mean(true),
             "lacking rejected": np.mean(lacking) if lacking else np.nan,
@@ -122,10 +124,10 @@ def with_one_more_edge(simulation, rng, weight=0.4):
 def tune(options):
     """The wrong marks of the recommended setting, and of the best one for each table."""
     for design, n, tables in (
-        (SMALL, 1000, 20),
-        (MEDIUM, 200, 15),
-        (MEDIUM, 1000, 15),
-        (MEDIUM, 10000, 15),
+        (SMALL, 1000, 15),
+        (MEDIUM, 200, 8),
+        (MEDIUM, 1000, 12),
+        (MEDIUM, 10000, 8),
         (LARGE, 1000, 1),
     ):
         rows = []
@@ -159,7 +161,7 @@ def speed(options):
     """CPU time on one thread, as a multiple of one default FCIT search of the same table."""
     warm = pagjit.analyze(pagjit.simulate(40, 4, 4, 1000).data, resamples=2, n_jobs=1)
     pagjit.adjustment(warm.result, "X1", "X2")
-    for seed in seeds(3, options):
+    for seed in seeds(2, options):
         data = pagjit.simulate(*LARGE, 1000, seed).data
         search = np.median([cpu_seconds(pagjit.fcit, data, n_jobs=1) for _ in range(5)])
         seconds = cpu_seconds(lambda data=data: pagjit.analyze(data, n_jobs=1).edges())

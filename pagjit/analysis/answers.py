@@ -173,7 +173,7 @@ class Analysis:
 
     @cached_property
     def _edges(self) -> "pd.DataFrame":
-        table, numbers = self.graph.edges(), []
+        table, numbers = self.graph.edges(self.result.exogenous), []
         for a, symbol, b in zip(table["left"], table["edge"], table["right"], strict=True):
             shares, marks = self._shares(a, b), MARKS_OF_SYMBOL[symbol]
             adjacent, confidence = support_of(shares, CIRCLE, CIRCLE), support_of(shares, *marks)

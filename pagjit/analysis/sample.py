@@ -37,6 +37,8 @@ def as_sample(source: Graph | Result, data: object, discrete: Columns = ()) -> S
     table = as_table(data, discrete, "em")
     _check_names(graph, table.names)
     wanted = set(graph.names) - set(graph.latent)
+    if isinstance(source, Result):  # a column that took no part has no edges, which means nothing
+        wanted &= {graph.names[v] for v in source._evidence.order}
     kept = [k for k, name in enumerate(table.active_names) if name in wanted]
     if not kept:
         raise InputError("None of the graph's variables can be used: see the warning for why.")

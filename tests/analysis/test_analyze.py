@@ -67,7 +67,9 @@ def test_the_interval_grows_with_the_doubt_about_the_graph():
 def test_exogenous_knowledge_reaches_the_resamples():
     known = pagjit.Knowledge(exogenous=["site"])
     assert analyze(trial(), resamples=2, n_jobs=1).effect("site", "dose").status == "unidentified"
-    found = analyze(trial(), resamples=4, n_jobs=1, knowledge=known).effect("site", "dose")
+    analysis = analyze(trial(), resamples=4, n_jobs=1, knowledge=known)
+    assert analysis.edges().query("left == 'site'").visible.tolist() == [True]
+    found = analysis.effect("site", "dose")
     assert found.low < 1 < found.high
     assert "identified in 4" in found.reason
 
@@ -85,6 +87,13 @@ def test_every_search_takes_an_awkward_table(name):
     assert analysis.effect("rare", "outcome").status in ("zero", "unidentified")
     with pytest.raises(InputError, match="3 categories"):
         pagjit.effect(analysis.result, data, "group", "dose")
+
+
+def test_a_column_that_took_no_part_has_no_effect_of_zero():
+    data = trial(100).assign(dropped_out=[1] * 5 + [0] * 95)
+    data.loc[:4, "outcome"] = np.nan
+    with pytest.raises(InputError, match="could not take part"):
+        analyze(data, resamples=1, n_jobs=1).effect("dropped_out", "dose")
 
 
 def test_the_settings_repeat_it_on_any_number_of_jobs():
