@@ -88,7 +88,8 @@ def _in_pixels(points: Floats, sizes: Floats) -> Floats:
     """Stretched sideways, since boxes are wider than they are high, and so is the page."""
     width, height = np.ptp(points, axis=0) + 1
     stretch = np.clip(_PAGE_SHAPE * height / width, 1, _PAGE_SHAPE)
-    return points * [max(stretch * _STEP, sizes[:, 0].mean() + _GAP[0]), _STEP]
+    scale: Floats = np.array([max(stretch * _STEP, sizes[:, 0].mean() + _GAP[0]), _STEP])
+    return points * scale
 
 
 def _pushed_apart(centres: Floats, sizes: Floats) -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import pagjit
+from pagjit.search.results.hidden import HiddenModel
 from tests.models import oracle_of, rows_from
 
 NAMES = ["</script>", '<img src=x onerror="alert(1)">', "a&amp;b {{ 7 }}", "気温", "e\a", "'f'"]
@@ -162,6 +163,15 @@ def test_a_graph_without_edges(show):
     page.fill("#confidence", "50")
     assert "found none" in page.inner_text("#edges")
     assert (page.locator(".node").count(), page.locator("#hidden").count()) == (3, 0)
+
+
+def test_hidden_causes_are_listed(show, analysis):
+    names, hidden = analysis.graph.names, len(analysis.graph.names)
+    arrows = np.array([[hidden, 0], [hidden, 3], [5, hidden]])
+    model = HiddenModel(names, ("H1",), arrows, np.array([12.34]))
+    result = replace(analysis.result, _evidence=replace(analysis.result._evidence, model=model))
+    cells = show(replace(analysis, result=result)).locator("#hidden td").all_text_contents()
+    assert cells == ["H1", "</script>, 気温", "'f'", "12.3"]
 
 
 def test_the_worst_violations_are_listed(show, data):
