@@ -102,7 +102,7 @@ def _choose_model(model: str, table: Table) -> str:
 def _warn_of_columns(table: Table, model: str, stop: Flags) -> None:
     if model == "mixed" and not table.levels.any():
         coded = possible_codes(table)
-        hint = f" These have few values: {listing(coded, len(coded))}." if coded else ""
+        hint = f" These have few values: {listing(coded, 100)}." if coded else ""
         warn(
             "The mixed model found no column of categories, so it is the Gaussian one. Numbers "
             f"are categories only when named in discrete= (--discrete), which takes 'all'.{hint}"

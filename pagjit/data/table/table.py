@@ -11,6 +11,7 @@ from pagjit.errors import InputError, listing, warn
 from pagjit.kernels.moments.summary import Summary, read_only_rows, summarise
 
 _FEW_VALUES = 10
+_MOST_LISTED = 100  # of columns that one word can name
 _ROUNDING, _TINY = 4 * np.finfo(np.float64).eps, np.finfo(np.float64).tiny
 
 
@@ -175,8 +176,9 @@ def describe(table: Table) -> str:
     if left_out:
         lines.append(f"{len(left_out):,} left out: {listing(left_out)}")
     if coded := possible_codes(table):
-        flag = "--discrete all" if len(coded) == len(numeric) > 1 else "--discrete"
-        names = listing(coded, len(coded))
+        are_all = len(coded) == len(numeric) > 1
+        flag = "--discrete all" if are_all else "--discrete"
+        names = listing(coded, _MOST_LISTED if are_all else len(coded))
         lines.append(f"numeric with few values ({flag} makes categories): {names}")
     return "\n  ".join(lines)
 
