@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pagjit.analysis.confidence import support_of, tally_in_words
-from pagjit.analysis.diagram import as_diagram
 from pagjit.analysis.effects.doubt import with_doubt
 from pagjit.analysis.effects.effect import Effect, Labels, estimate_effect
 from pagjit.analysis.fit.check import Fit, p_text, set_text
 from pagjit.analysis.fit.pairs import Pairs
+from pagjit.analysis.inputs.diagram import as_diagram
+from pagjit.analysis.inputs.sample import Sample
 from pagjit.analysis.resampling import Resample, Resampler
-from pagjit.analysis.sample import Sample
 from pagjit.analysis.votes import Votes
 from pagjit.arrays import Floats
 from pagjit.data.table.table import describe

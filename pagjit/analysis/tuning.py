@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pagjit.analysis.analyze import (
+from pagjit.analysis.confidence import support_of
+from pagjit.analysis.fit.check import Fit, fit_of
+from pagjit.analysis.preparing import (
     for_resamples,
     listed,
     noting_warnings,
@@ -17,8 +19,6 @@ from pagjit.analysis.analyze import (
     require_rows,
     with_discrete,
 )
-from pagjit.analysis.confidence import support_of
-from pagjit.analysis.fit.check import Fit, fit_of
 from pagjit.analysis.resampling import (
     Resampler,
     check_resamples,
@@ -125,7 +125,7 @@ def tune(
 
 
 def _checked(
-    search: Search, options: dict[str, Any], name: str, values: object, high: float
+    search: Search, options: dict[str, Any], name: str, values: Any, high: float
 ) -> list[float] | None:
     """The values to try for one option, if the user chose them."""
     if values is None:
@@ -134,9 +134,8 @@ def _checked(
         raise InputError(f"{search.__name__} has no {name} to tune.")
     if name in options:
         raise InputError(f"Give either one {name} or the values to try, not both.")
-    each = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    each = list(values) if several else [values]
     if not each:
         raise InputError(f"There is no {name} to try: the list is empty.")
     for value in each:

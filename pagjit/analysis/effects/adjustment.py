@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pagjit.analysis.diagram import Diagram, as_diagram, flags_of, graph_of
 from pagjit.analysis.effects import reasons
 from pagjit.analysis.effects.criterion import Criterion
-from pagjit.analysis.members import denied_causes
+from pagjit.analysis.inputs.diagram import Diagram, as_diagram, flags_of, graph_of
+from pagjit.analysis.inputs.members import denied_causes
 from pagjit.arrays import Flags
 from pagjit.errors import InputError, unknown_name
 from pagjit.graph.check import Verdict

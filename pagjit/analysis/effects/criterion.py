@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pagjit.analysis.diagram import Diagram
+from pagjit.analysis.inputs.diagram import Diagram
 from pagjit.arrays import Flags
 from pagjit.graph.visibility import visible_parents
 from pagjit.kernels.graphs.ancestry import (

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pagjit.analysis.diagram import Diagram, as_diagram
 from pagjit.analysis.effects.adjustment import criterion_for, named
 from pagjit.analysis.effects.effect import Effect, Status
 from pagjit.analysis.effects.regression import regress
+from pagjit.analysis.inputs.diagram import Diagram, as_diagram
 from pagjit.analysis.resampling import Resample, Resampler
 from pagjit.errors import InputError
 

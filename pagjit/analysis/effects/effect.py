@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from pagjit.analysis.diagram import Diagram, as_diagram
 from pagjit.analysis.effects import reasons
 from pagjit.analysis.effects.adjustment import criterion_for, named
 from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.possible import answers_in_class
 from pagjit.analysis.effects.regression import regress
-from pagjit.analysis.members import find_member
-from pagjit.analysis.sample import Sample, as_sample, two_levels, usable_names
+from pagjit.analysis.inputs.diagram import Diagram, as_diagram
+from pagjit.analysis.inputs.members import find_member
+from pagjit.analysis.inputs.sample import Sample, as_sample, two_levels, usable_names
 from pagjit.data.table.table import Table
 from pagjit.errors import InputError
 from pagjit.graph.convert import Names
@@ -97,9 +97,8 @@ def estimate_effect(
 
     member = find_member(diagram.edges, diagram.may_hide)
     if not criterion.first_steps.any():
-        found = Effect(
-            cause, effect, "zero", reasons.no_path(criterion), 0.0, 0.0, 0.0, None, (0.0,)
-        )
+        reason = reasons.no_path(criterion)
+        found = Effect(cause, effect, "zero", reason, 0.0, low=0.0, high=0.0, possible=(0.0,))
     elif (best := criterion.best_set()) is not None:
         found = _identified(criterion, sample, cause, effect, named(diagram, best))
     else:
@@ -136,10 +135,8 @@ def _identified(
             f" It uses the {slope.rows:,} of {len(sample.values):,} rows with no gap in these."
         )
     low, high = slope.interval()
-    value = slope.estimate
-    return Effect(
-        cause, effect, "identified", reason, value, low, high, frozenset(adjust), (value,)
-    )
+    found = Effect(cause, effect, "identified", reason, slope.estimate, low=low, high=high)
+    return replace(found, adjust=frozenset(adjust), possible=(slope.estimate,))
 
 
 def _unidentified(
@@ -173,7 +170,7 @@ def _distinct(values: list[float]) -> list[float]:
 
 def _allowed(values: list[float], unbounded: bool, anything: bool) -> str:
     if not values:
-        return "The effect could have any value."
+        return "Adjustment gives no value in any model that was found to fit the graph."
     shown = list(dict.fromkeys(f"{value:.3g}" for value in values))
     if len(shown) > 5:
         text = f"{len(values)} values from {shown[0]} to {shown[-1]}"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pagjit.analysis.effects.criterion import Criterion
-from pagjit.analysis.members import Circle, find_member, first_circle, settle
+from pagjit.analysis.inputs.members import Circle, find_member, first_circle, settle
 from pagjit.arrays import Flags
 from pagjit.kernels.graphs.ancestry import TO_CHILDREN, TO_DISTRICT, reach
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges

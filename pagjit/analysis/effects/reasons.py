@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from pagjit.analysis.diagram import Diagram
 from pagjit.analysis.effects.criterion import Criterion
+from pagjit.analysis.inputs.diagram import Diagram
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
 _MOST_NAMED = 8

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.analysis.sample import Sample
+from pagjit.analysis.inputs.sample import Sample
 from pagjit.arrays import Floats, Ints
 from pagjit.data.covariance import Covariance
 from pagjit.data.table.table import Table

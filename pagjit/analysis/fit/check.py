@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pagjit.analysis.diagram import graph_of
 from pagjit.analysis.fit.dependence import new_dependence
 from pagjit.analysis.fit.pairs import Pairs
-from pagjit.analysis.sample import Sample, as_sample
+from pagjit.analysis.inputs.diagram import graph_of
+from pagjit.analysis.inputs.sample import Sample, as_sample
 from pagjit.data.table.table import MIN_ROWS, Table, take_rows
 from pagjit.errors import InputError, warn
 from pagjit.graph.graph import Graph

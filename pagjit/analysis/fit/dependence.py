@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pagjit.analysis.sample import Sample
+from pagjit.analysis.inputs.sample import Sample
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.moments.moments import Moments
 from pagjit.data.prepare import prepare

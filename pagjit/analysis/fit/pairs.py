@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.analysis.consensus import consensus
-from pagjit.analysis.diagram import as_diagram
 from pagjit.analysis.fit.blankets import Blankets
 from pagjit.analysis.fit.dependence import Dependence, Measures
-from pagjit.analysis.members import find_member
+from pagjit.analysis.inputs.diagram import as_diagram
+from pagjit.analysis.inputs.members import find_member
 from pagjit.arrays import Ints
 from pagjit.errors import InputError, listing
 from pagjit.graph.convert import dag_to_mag

@@ -110,6 +110,7 @@ def test_the_reason_names_what_is_wrong(pair, given, reason):
     [
         (["A --o B", "B o-o C"], "AC", "A --o B shows selection"),
         (["A --- B", "C o-o D"], "CD", "A --- B shows selection"),
+        (["A --- B", "B --- C", "C --- D", "D --- A"], "AC", "shows selection"),
         (["A --> B", "B --> C", "C --> A"], "AC", "contradicts itself"),
         (["A --> B", "B --> C", "C <-> A"], "AC", "contradicts itself"),
         (["A --> B"], "AA", "must differ"),

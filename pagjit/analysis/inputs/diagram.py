@@ -11,6 +11,7 @@ from pagjit.errors import InputError
 from pagjit.graph.convert import Names, rows_of
 from pagjit.graph.edges import SYMBOL_OF_MARKS
 from pagjit.graph.graph import Graph
+from pagjit.kernels.graphs.cpdags import extend
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, list_edges
 from pagjit.search.results.result import Result
 
@@ -72,11 +73,13 @@ def flags_of(graph: Graph, names: Names, argument: str) -> Flags:
 
 
 def _may_hide(graph: Graph) -> bool:
-    """A graph of no stated kind is a DAG or CPDAG, unless it has a circle or a <-> edge."""
+    """A graph of no stated kind is a DAG or CPDAG, if it can be one."""
     if graph.kind is not None:
         return graph.kind in ("pag", "mag")
     marks = graph.marks
-    return bool((marks == CIRCLE).any() or ((marks == ARROW) & (marks.T == ARROW)).any())
+    if (marks == CIRCLE).any() or ((marks == ARROW) & (marks.T == ARROW)).any():
+        return True
+    return not extend(list_edges(marks.copy()), TAIL)
 
 
 def _point_away(marks: Marks, v: int, names: tuple[str, ...]) -> None:

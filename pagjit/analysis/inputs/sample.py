@@ -1,11 +1,11 @@
 """The data that a graph is held against, matched to its nodes by name."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
 
-from pagjit.analysis.diagram import graph_of
+from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.data.covariance import Covariance
 from pagjit.data.names import positions
 from pagjit.data.oracle import Oracle
@@ -27,12 +27,13 @@ def as_sample(source: Graph | Result, data: object, discrete: Columns = ()) -> S
     if isinstance(data, Oracle):
         raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
     graph = graph_of(source)
+    declares = len(discrete) > 0 if isinstance(discrete, Sized) else discrete is not None
     if isinstance(data, Covariance):
-        if discrete:
+        if declares:
             raise InputError("discrete names columns of a table; a Covariance has none.")
         _check_names(graph, data.names)
         return data
-    if isinstance(source, Result) and not len(np.atleast_1d(np.array(discrete, object))):
+    if isinstance(source, Result) and not declares:
         discrete = [graph.names[j] for j in positions(source.options.get("discrete"), graph.names)]
     table = as_table(data, discrete, "em")
     _check_names(graph, table.names)
