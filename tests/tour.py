@@ -2,7 +2,7 @@
 
 import hashlib
 import warnings
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -24,6 +24,8 @@ def gaussian():
             yield from (search(plain.iloc[:, :width]) for width in (31, 32, 33))
     yield pagjit.fcit(plain, r4="test", start=pagjit.boss(plain).graph)
     yield pagjit.fcit(plain, score_check=False)
+    yield pagjit.fcit(pagjit.simulate(330, 4, 20, 300).data, restarts=2)
+    yield from (pagjit.lv_boss(data) for data in (plain, copies, rng.normal(size=(6, 12))))
 
 
 def other_models():
@@ -41,6 +43,9 @@ def graphs():
     yield pagjit.dag_to_cpdag(simulation.dag)
     for x, y in combinations(pag.names, 2):
         yield pagjit.m_separated(pag, x, y, pagjit.block_paths(pag, x, y))
+    plain = pagjit.simulate(12, 4, 3, 100).pag
+    for x, y in permutations(plain.names, 2):
+        yield sorted(pagjit.adjustment(plain, x, y) or ())
 
 
 if __name__ == "__main__":

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 
 from pagjit.errors import InputError, listing
 from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
+from pagjit.search.lv_boss.api import lv_boss
 from pagjit.search.results.result import Result
 
 Search = Callable[..., Result]
 
-_FOR_PAGS: tuple[Search, ...] = lv_dumb, fcit, boss_fci, grasp_fci, gfci, fci
+_FOR_PAGS: tuple[Search, ...] = lv_dumb, fcit, boss_fci, grasp_fci, gfci, fci, lv_boss
 _FOR_CPDAGS: tuple[Search, ...] = boss, grasp, fges, sp
 PAG_SEARCHES = {search.__name__: search for search in _FOR_PAGS}
 SEARCHES = PAG_SEARCHES | {search.__name__: search for search in _FOR_CPDAGS}

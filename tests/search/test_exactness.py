@@ -3,14 +3,13 @@
 PAGJIT_MODELS sets the number of random models; docs/algorithms.md reports a run with 2,000.
 """
 
-import os
-
 import pytest
 
 import pagjit
 from pagjit import Graph
 from tests.models import (
     CPDAG_SEARCHES,
+    MODELS,
     cases,
     edge,
     exact_covariance,
@@ -19,7 +18,7 @@ from tests.models import (
     true_pag,
 )
 
-SEEDS = range(int(os.environ.get("PAGJIT_MODELS", "60")))
+SEEDS = range(MODELS)
 # A random model can have an edge too weak even for 10^12 rows.
 ALLOWED_MISSES = len(SEEDS) // 200
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints, Marks
 from pagjit.kernels.compiler.jit import entry, inner
+from pagjit.kernels.fcit.refutation import is_refuted
 from pagjit.kernels.fcit.reorientation import (
     CENTRES,
     NEW_OUTLINE,
@@ -81,9 +82,9 @@ class Attempts(NamedTuple):
     losses: Floats  # in BIC, of a step that is `WORSE`
 
 
-@entry
-def _cut(state: Graphs, pairs: Ints) -> None:
-    """Remove the edges, and start the region around them."""
+@inner
+def _cut(state: Graphs, pairs: Ints, separators: Separators) -> bool:
+    """Remove the edges, and start the region around them. Return False if it is plainly illegal."""
     outline, mag, cut = state.outline, state.mag.marks, state.cut
     clear_region(state.region)
     for i in range(len(pairs)):
@@ -93,20 +94,30 @@ def _cut(state: Graphs, pairs: Ints) -> None:
         put_edge(outline, x, y, NONE, NONE)
         set_edge(mag, x, y, NONE, NONE)
     for i in range(len(pairs)):
+        if is_refuted(outline, separators, pairs[i, 0], pairs[i, 1]):
+            return False
+    for i in range(len(pairs)):
         for end in range(2):
             add_centre(state.region, pairs[i, end])
             if cut[i, 0, end] == ARROW:
                 far, bidirected = pairs[i, 1 - end], cut[i, 0, 1 - end] == ARROW
                 add_discriminated(outline, state.region, far, pairs[i, end], bidirected)
+    return True
 
 
-@entry
-def undo(state: Graphs, pairs: Ints) -> None:
+@inner
+def _undo(state: Graphs, pairs: Ints) -> None:
     """Put back the outline's marks, and the edges."""
     restore(state.outline.marks, state.region, OLD_OUTLINE)
     for i in range(len(pairs)):
         put_edge(state.outline, pairs[i, 0], pairs[i, 1], state.cut[i, 0, 0], state.cut[i, 0, 1])
         set_edge(state.mag.marks, pairs[i, 0], pairs[i, 1], state.cut[i, 1, 0], state.cut[i, 1, 1])
+
+
+@entry
+def undo(state: Graphs, pairs: Ints) -> None:
+    """Take back a step that is half made."""
+    _undo(state, pairs)
 
 
 @inner
@@ -150,7 +161,7 @@ def _is_pag_of_mag(state: Graphs) -> bool:
     return same
 
 
-@entry
+@inner
 def _judge(state: Graphs, pairs: Ints, likelihood: Likelihood | None) -> tuple[int, float]:
     """The verdict on the new outline, and its loss in BIC.
 
@@ -194,12 +205,12 @@ def try_removals(
     for i in range(len(attempts.removals)):
         if state.stop[0]:
             break
-        pairs = attempts.removals[i]
-        _cut(state, pairs)
-        x, y = reorient(state.outline, pairs, separators, for_r4, state.region)
-        if x >= 0:
-            return x, y
-        verdict, loss = _judge(state, pairs, likelihood)
+        pairs, verdict, loss = attempts.removals[i], ILLEGAL, 0.0
+        if _cut(state, pairs, separators):
+            x, y = reorient(state.outline, pairs, separators, for_r4, state.region)
+            if x >= 0:
+                return x, y
+            verdict, loss = _judge(state, pairs, likelihood)
         if verdict == ACCEPTED or not state.stop[0]:  # a fit that was cut short proves nothing
             attempts.verdicts[i], attempts.losses[i] = verdict, loss
         if verdict == ACCEPTED:
@@ -207,5 +218,5 @@ def try_removals(
                 state.touched[v] = True
         else:
             restore(state.mag.marks, state.region, OLD_MAG)
-            undo(state, pairs)
+            _undo(state, pairs)
     return -1, -1

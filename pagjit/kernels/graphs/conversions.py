@@ -3,18 +3,32 @@
 import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
-from pagjit.kernels.compiler.jit import entry, inline
+from pagjit.kernels.compiler.jit import entry, inline, inner
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach, reach_from_each
 from pagjit.kernels.graphs.cpdags import extend
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, set_edge
 from pagjit.kernels.graphs.orientation.closure import ALL_RULES, orient
 from pagjit.kernels.graphs.orientation.separators import separators_of
 from pagjit.kernels.graphs.separation import (
+    Connections,
     connect,
-    has_inducing_path,
     is_connected,
     new_connections,
+    walk_from,
 )
+
+
+@inner
+def _is_induced(dag: Edges, x: int, y: int, ancestors: Flags, room: Connections) -> bool:
+    """Whether an inducing path joins x and y, where `room.given` flags the visible nodes.
+
+    Its visible nodes are colliders and ancestors of x or y, so the walk stays near them.
+    """
+    for v in range(len(dag.marks)):
+        wall = room.given[v] & ~(ancestors[x, v] | ancestors[y, v])
+        room.seen[2 * v] = room.seen[2 * v + 1] = wall
+    walk_from(dag, x, room)
+    return is_connected(room, y)
 
 
 @entry
@@ -23,11 +37,11 @@ def _project(dag: Edges, observed: Ints, visible: Flags, ancestors: Flags) -> Ma
     marks = np.zeros((len(observed), len(observed)), np.int8)
     wide, exact = new_connections(len(visible)), new_connections(len(visible))
     for v in range(len(visible)):
-        wide.given[v] = visible[v]
+        wide.given[v] = exact.given[v] = visible[v]
     for i, x in enumerate(observed):
         connect(dag, x, wide)  # given all the rest, few pairs stay connected
         for j, y in enumerate(observed[:i]):
-            if is_connected(wide, y) and has_inducing_path(dag, x, y, ancestors, exact):
+            if is_connected(wide, y) and _is_induced(dag, x, y, ancestors, exact):
                 at_x = TAIL if ancestors[y, x] else ARROW
                 at_y = TAIL if ancestors[x, y] else ARROW
                 set_edge(marks, i, j, at_x, at_y)

@@ -32,8 +32,14 @@ def connect(graph: Edges, x: int, room: Connections) -> None:
     A walk passes a collider that is given and a non-collider that is not. Walks may repeat
     nodes, so one that goes down to a given descendant and back opens a collider above it.
     """
+    room.seen[:] = False
+    walk_from(graph, x, room)
+
+
+@inner
+def walk_from(graph: Edges, x: int, room: Connections) -> None:
+    """`connect`, where a state that is flagged in `room.seen` beforehand is a wall."""
     given, seen, queue = room
-    seen[:] = False
     seen[2 * x] = seen[2 * x + 1] = True
     queue[0] = 2 * x
     done, count = 0, 1
@@ -63,15 +69,3 @@ def are_separated(graph: Edges, x: int, y: int, given: Ints) -> bool:
         room.given[z] = True
     connect(graph, x, room)
     return not is_connected(room, y)
-
-
-@inner
-def has_inducing_path(graph: Edges, x: int, y: int, ancestors: Flags, room: Connections) -> bool:
-    """Whether nothing separates x from y, where row v of `ancestors` flags v's visible ancestors.
-
-    If any set separates two nodes, their ancestors do (Richardson and Spirtes 2002, Theorem 4.2).
-    """
-    for v in range(len(graph.marks)):
-        room.given[v] = ancestors[x, v] | ancestors[y, v]
-    connect(graph, x, room)
-    return is_connected(room, y)

@@ -2,7 +2,7 @@
 
 A move is a chain of swaps with the next variable along, as in FLOP (Wienöbst, Henckel and
 Weichwald). Passing z can change only the fits of the mover and of z, and only if one is a parent
-or a want of the other. So most swaps cost two look-ups in tables of flags.
+or a want of the other. So the chain jumps from one such z to the next.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
-from pagjit.kernels.compiler.jit import entry, inline
-from pagjit.kernels.constraints import is_locked
+from pagjit.kernels.compiler.jit import entry, inline, inner
+from pagjit.kernels.compiler.lanes import lowest_bit
+from pagjit.kernels.constraints import Constraints, is_locked
 from pagjit.kernels.score.dags import is_gain, is_tie
 from pagjit.kernels.score.fits import END, START, Fits, count_parents, grow_shrink, is_halted
-from pagjit.kernels.score.ordering import Ordering, commit, is_involved, move, next_awake
+from pagjit.kernels.score.ordering import Ordering, is_involved, move, next_awake, set_fit
 
 # A chain is given up once it has made this many more edges than its best place has. The rest of it
 # would need the largest parent sets, and almost never comes back to a better score.
@@ -22,10 +23,11 @@ PATIENCE = 3
 
 
 class _Trail(NamedTuple):
-    """What happens to the fits along the chain of swaps."""
+    """What happens along a chain of swaps."""
 
-    passed: Ints  # by place: the fit of the variable there, once the mover has passed it
+    passed: Ints  # [leftwards or rightwards, number]: a variable that was passed, and its new fit
     involved: Flags  # the parents and wants of the mover, where it now stands
+    stops: Ints  # 32 bits to a word: the distances from home at which a fit may change
 
 
 class _Place(NamedTuple):
@@ -34,13 +36,46 @@ class _Place(NamedTuple):
     place: int
     fit: int
     score: float
+    magnitude: float  # of the scores that went into that
     edges: int
+    passed: int  # how many variables get a new fit on the way
 
 
 @inline
-def _flag(fits: Fits, fit: int, flags: Flags, value: bool) -> None:
-    for x in fits.members[fits.heads[fit, START] : fits.heads[fit, END]]:
-        flags[x] = value
+def _add_stop(stops: Ints, distance: int) -> None:
+    ahead = max(distance, 0)  # what lies behind goes to the bit of home, which is never read
+    stops[ahead >> 5] |= 1 << (ahead & 31)
+
+
+@inline
+def _next_stop(stops: Ints, distance: int, reach: int) -> int:
+    """The first stop beyond this distance, or one past `reach`."""
+    distance += 1
+    while distance <= reach:
+        bits = stops[distance >> 5] >> (distance & 31)
+        if bits:
+            return int(min(distance + lowest_bit(bits), reach + 1))
+        distance = (distance | 31) + 1
+    return reach + 1
+
+
+@inner
+def _start_chain(state: Ordering, constraints: Constraints, v: int, step: int, stops: Ints) -> int:
+    """Put a stop at each variable that has v as a parent or want. Return how far v can go."""
+    home = state.rank[v] // 2
+    reach = home if step < 0 else len(state.order) - 1 - home
+    for distance in range(reach if constraints.known else 0):
+        if is_locked(constraints, v, state.order[home + step * (distance + 1)]):
+            reach = distance
+            break
+    for word in range(len(stops)):
+        stops[word] = 0
+    for word in range(state.involved.shape[1]):
+        bits = np.int64(state.involved[v, word])
+        while bits:
+            _add_stop(stops, (state.rank[32 * word + lowest_bit(bits)] // 2 - home) * step)
+            bits &= bits - 1
+    return int(reach)
 
 
 @inline
@@ -50,58 +85,76 @@ def _slide(fits: Fits, state: Ordering, v: int, step: int, trail: _Trail, best: 
     Of two places that score alike, the one seen later wins, and v goes as far left as it can for
     nothing. Such moves gain nothing themselves, but they get v out of the way of others.
     """
-    order, rank, scores = state.order, state.rank, fits.scores
-    home, fit = rank[v] // 2, state.fit[v]
-    change, edges, magnitude = 0.0, 0, abs(scores[fit])
-    _flag(fits, fit, trail.involved, True)
-    for place in range(home + step, len(order) if step > 0 else -1, step):
-        z = order[place]
-        if is_locked(fits.constraints, v, z):
+    rank, scores, heads, members = state.rank, fits.scores, fits.heads, fits.members
+    passed, involved, stops = trail.passed[int(step > 0)], trail.involved, trail.stops
+    home, fit, flagged = rank[v] // 2, state.fit[v], -1
+    reach = _start_chain(state, fits.constraints, v, step, stops)
+    change, magnitude, edges, count, distance = 0.0, abs(scores[fit]), 0, 0, 0
+    while True:
+        if flagged != fit:
+            for x in members[heads[fit, START] : heads[fit, END]]:
+                involved[x] = True
+                _add_stop(stops, (rank[x] // 2 - home) * step)
+            flagged = fit
+        is_best = best.place == home + step * distance
+        distance = _next_stop(stops, distance, reach)
+        if step < 0 and is_best:
+            best = _Place(home - distance + 1, fit, change, magnitude, edges, count)
+        if distance > reach:
             break
-        trail.passed[place] = state.fit[z]
-        involves_v = is_involved(state, v, z)
-        if not (trail.involved[z] | involves_v):
-            if step < 0 and best.place == place + 1:
-                best = _Place(place, fit, change, edges)
+        z = state.order[home + step * distance]
+        rank[v] = rank[z] + step
+        if not involved[z] and not is_involved(state, v, z):
+            if step < 0 and is_best:
+                best = _Place(home - distance, fit, change, magnitude, edges, count)
             continue
-        rank[v] = 2 * place + step
-        if trail.involved[z]:
+        if involved[z]:
             old, fit = fit, grow_shrink(fits, v, fit, rank)
             change += scores[fit] - scores[old]
             edges += count_parents(fits, fit) - count_parents(fits, old)
-            _flag(fits, old, trail.involved, False)
-            _flag(fits, fit, trail.involved, True)
-        if involves_v:
+            for x in members[heads[old, START] : heads[old, END] if fit != old else 0]:
+                involved[x] = False
+        if is_involved(state, v, z):
             old, new = state.fit[z], grow_shrink(fits, z, state.fit[z], rank)
             change += scores[new] - scores[old]
             edges += count_parents(fits, new) - count_parents(fits, old)
             magnitude += abs(scores[old])
-            trail.passed[place] = new
+            passed[count, 0], passed[count, 1] = z, new
+            count += new != old
         if is_gain(change - best.score, magnitude) or is_tie(change - best.score, magnitude):
-            best = _Place(place, fit, change, edges)
+            best = _Place(home + step * distance, fit, change, magnitude, edges, count)
         elif edges > best.edges + PATIENCE:
             break
-    _flag(fits, fit, trail.involved, False)
+    for x in members[heads[flagged, START] : heads[flagged, END]]:
+        involved[x] = False
     rank[v] = 2 * home
     return best
+
+
+@inner
+def _reinsert(fits: Fits, state: Ordering, trail: _Trail) -> None:
+    while True:
+        v = next_awake(state)
+        if v < 0:
+            return
+        home = state.rank[v] // 2
+        best = _Place(home, state.fit[v], 0.0, 0.0, 0, 0)
+        for step in (-1, 1):
+            best = _slide(fits, state, v, step, trail, best)
+        if is_halted(fits):
+            return
+        # Only a real gain wakes anyone, or moves that tie could keep each other going for ever.
+        passed, wake = trail.passed[int(best.place > home)], is_gain(best.score, best.magnitude)
+        passed[best.passed, 0], passed[best.passed, 1] = v, best.fit
+        for i in range(best.passed + (best.fit != state.fit[v])):
+            set_fit(fits, state, passed[i, 0], passed[i, 1], wake)
+        move(state, home, best.place, fits.constraints)
+        state.awake[v] = False
 
 
 @entry
 def reinsert(fits: Fits, state: Ordering) -> None:
     """Reinsert the variables that are awake until all sleep. If halted, this can be resumed."""
     size = len(state.order)
-    trail = _Trail(np.empty(size, np.int64), np.zeros(size, np.bool_))
-    while True:
-        v = next_awake(state)
-        if v < 0:
-            return
-        home = state.rank[v] // 2
-        best = _Place(home, state.fit[v], 0.0, 0)
-        for step in (-1, 1):
-            best = _slide(fits, state, v, step, trail, best)
-        if is_halted(fits):
-            return
-        trail.passed[home] = best.fit
-        commit(fits, state, min(home, best.place), max(home, best.place), trail.passed)
-        move(state, home, best.place, fits.constraints)
-        state.awake[v] = False
+    passed, stops = np.empty((2, size, 2), np.int64), np.empty(size // 32 + 1, np.int64)
+    _reinsert(fits, state, _Trail(passed, np.zeros(size, np.bool_), stops))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pagjit.arrays import Flags, Ints
 from pagjit.kernels.compiler.jit import entry, inline, inner
 from pagjit.kernels.constraints import Constraints, is_locked
-from pagjit.kernels.score.dags import Dag, is_gain
+from pagjit.kernels.score.dags import Dag
 from pagjit.kernels.score.fits import (
     END,
     NO_FIT,
@@ -28,7 +28,7 @@ class Ordering(NamedTuple):
     order: Ints
     rank: Ints  # twice the place in the order, so that a variable can be tried between two others
     fit: Ints
-    involved: NDArray[np.uint8]  # a bit for each pair; see `is_involved`
+    involved: NDArray[np.uint32]  # a bit for each pair; see `is_involved`
     awake: Flags  # worth another visit, since a fit near it has changed
     cursor: Ints  # one element: the variable to visit next
     work: Ints  # one element: the parents and variables that have gained since the last `load`
@@ -40,7 +40,7 @@ def new_ordering(size: int) -> Ordering:
         order=np.arange(size),
         rank=2 * np.arange(size),
         fit=np.full(size, NO_FIT),
-        involved=np.zeros((size, size // 8 + 1), np.uint8),
+        involved=np.zeros((size, size // 32 + 1), np.uint32),
         awake=np.zeros(size, np.bool_),
         cursor=np.zeros(1, np.int64),
         work=np.zeros(1, np.int64),
@@ -50,7 +50,7 @@ def new_ordering(size: int) -> Ordering:
 @inline
 def is_involved(state: Ordering, x: int, y: int) -> bool:
     """Whether x is a parent or a want of y, so that y cares on which side x stands."""
-    return bool(state.involved[x, y >> 3] >> (y & 7) & 1)
+    return bool(state.involved[x, y >> 5] >> (y & 31) & 1)
 
 
 @inner
@@ -59,29 +59,12 @@ def set_fit(fits: Fits, state: Ordering, y: int, fit: int, wake: bool) -> None:
     for each in (state.fit[y], fit):
         start, wants = fits.heads[each, START], fits.heads[each, WANTS]
         for x in fits.members[start : fits.heads[each, END]]:
-            state.involved[x, y >> 3] ^= 1 << (y & 7)  # the old fit's bits go, then the new come
+            state.involved[x, y >> 5] ^= 1 << (y & 31)  # the old fit's bits go, then the new come
         for x in fits.members[start:wants]:
             state.awake[x] |= wake
     state.awake[y] |= wake
     state.work[0] += wake * (1 + count_parents(fits, fit))
     state.fit[y] = fit
-
-
-@inner
-def commit(fits: Fits, state: Ordering, first: int, last: int, new: Ints) -> None:
-    """Give the variables from one place to another the fits `new[place]`.
-
-    Only a real gain wakes anyone, or moves that tie could keep each other going for ever.
-    """
-    change = magnitude = 0.0
-    for place in range(first, last + 1):
-        old = state.fit[state.order[place]]
-        if new[place] != old:
-            change += fits.scores[new[place]] - fits.scores[old]
-            magnitude += abs(fits.scores[old])
-    for place in range(first, last + 1):
-        if new[place] != state.fit[state.order[place]]:
-            set_fit(fits, state, state.order[place], new[place], is_gain(change, magnitude))
 
 
 @inner

@@ -1,5 +1,6 @@
 """FCIT's loop: remove the edges that a test separates, staying among legal PAGs."""
 
+from collections import defaultdict
 from itertools import combinations, islice
 
 from pagjit.search.fcit.separators import Proposer
@@ -29,7 +30,11 @@ def _remove_together(state: State, stuck: list[Pair]) -> None:
     """Two spare edges can each be illegal to remove alone. Try all such, then two that meet."""
     if len(stuck) < 2 or state.try_to_remove_all(stuck) or len(stuck) == 2:
         return
-    meeting = ([a, b] for a, b in combinations(stuck, 2) if set(a) & set(b))
+    at_node = defaultdict(list)
+    for edge in stuck:
+        for node in edge:
+            at_node[node].append(edge)
+    meeting = (list(two) for edges in at_node.values() for two in combinations(edges, 2))
     most_attempts = len(stuck) - 1  # so that this costs no more than a pass
     for edges in islice(meeting, most_attempts):
         if state.try_to_remove_all(edges):

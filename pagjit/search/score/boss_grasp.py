@@ -5,6 +5,7 @@ the waves are the same on any number of threads.
 """
 
 import math
+import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -25,14 +26,16 @@ from pagjit.search.score.shortlists import draw_up_shortlists, needs_shortlists
 Improve = Callable[[Fits, Ordering], None]
 
 _NO_SWAPS = np.zeros((0, 2), np.int64)
-_SHORTLIST_ROUNDS = 3
+_UNTIL_SETTLED = sys.maxsize
+# Sweeps with each new set of shortlists: before the restarts, and after them
+_FIRST_SWEEPS, _LAST_SWEEPS = (1, 2, 2), (2,)
 
 
 def search_orders(problem: Problem, constraints: Constraints, improve: Improve) -> Dag:
     """One thorough local search, then the restarts."""
     control, options = problem.control, problem.options
     climbers = _Climbers(problem, constraints, improve)
-    first = best = climbers.settle(least_dag(constraints), _SHORTLIST_ROUNDS)
+    first = best = climbers.settle(least_dag(constraints), _FIRST_SWEEPS)
     schedule = Schedule(options.restarts, problem.size, options.seed)
     for wave in schedule.waves() if options.restarts else ():
         if control.stopped:
@@ -43,13 +46,13 @@ def search_orders(problem: Problem, constraints: Constraints, improve: Improve) 
         gained = is_lower(best.scores.sum(), base.scores.sum())
         schedule.record(sum(work for _, work in rivals), gained)
     problem.stats["restarts"] = schedule.done
-    return best if best is first else climbers.settle(best, 1)
+    return best if best is first else climbers.settle(best, _LAST_SWEEPS)
 
 
 def refit(problem: Problem, constraints: Constraints, dag: Dag) -> Dag:
     """Keep the order, and choose each variable's parents anew, starting from those that it has."""
     climber = _Climber(FitTable(problem, constraints), lambda _fits, _state: None)
-    return climber.climb(dag, _NO_SWAPS, thorough=False)
+    return climber.climb(dag, _NO_SWAPS, sweeps=0)
 
 
 class _Climbers:
@@ -60,21 +63,21 @@ class _Climbers:
         self._shortlists: Shortlists | None = None
         self._climbers: dict[int, _Climber] = {}
 
-    def settle(self, dag: Dag, rounds: int) -> Dag:
-        """Climb until no move helps. In a wide table, do so several times with new shortlists."""
+    def settle(self, dag: Dag, rounds: tuple[int, ...]) -> Dag:
+        """Sweep until no move helps; or in a wide table, for some rounds with new shortlists."""
         if not needs_shortlists(self._problem):
-            return self._climber(0).climb(dag, _NO_SWAPS, thorough=True)
-        for _ in range(rounds):
+            return self._climber(0).climb(dag, _NO_SWAPS, _UNTIL_SETTLED)
+        for sweeps in rounds:
             if self._problem.control.stopped:
                 break
             self._shortlists, self._climbers = draw_up_shortlists(self._problem, dag), {}
-            dag = self._climber(0).climb(dag, _NO_SWAPS, thorough=True)
+            dag = self._climber(0).climb(dag, _NO_SWAPS, sweeps)
         return dag
 
     def restart(self, base: Dag, thread: int, swaps: Ints) -> tuple[Dag, int]:
         """Disturb the DAG's order and mend it. Return the new DAG, and the work that it took."""
         climber = self._climber(thread)
-        return climber.climb(base, swaps, thorough=False), int(climber.state.work[0])
+        return climber.climb(base, swaps, sweeps=0), int(climber.state.work[0])
 
     def _climber(self, thread: int) -> "_Climber":
         if thread not in self._climbers:
@@ -90,22 +93,25 @@ class _Climber:
         self._table, self._improve, self._stop = table, improve, table.fits.stop
         self.state = new_ordering(len(table.fits.addable))
 
-    def climb(self, start: Dag, swaps: Ints, thorough: bool) -> Dag:
-        """Swap some places of the order, then improve it near the changes, or everywhere."""
+    def climb(self, start: Dag, swaps: Ints, sweeps: int) -> Dag:
+        """Swap some places of the order, then improve it near the changes.
+
+        Each of up to so many `sweeps` visits all variables, for as long as that gains.
+        """
         state, total = self.state, math.inf
         self._table.run(lambda fits: load(fits, state, start, swaps, True), self._forget)
         if self._stop[0]:
             return start
         while True:
-            if thorough:
+            if sweeps:
                 state.awake.fill(True)
             self._table.run(lambda fits: self._improve(fits, state), self._carry_over)
             if self._stop[0] and NO_FIT in state.fit:  # stopped while moving to a new table
                 return start
             dag = unload(self._table.fits, state)
-            if not thorough or self._stop[0] or not is_lower(lower := dag.scores.sum(), total):
+            if sweeps <= 1 or self._stop[0] or not is_lower(lower := dag.scores.sum(), total):
                 return dag
-            total = lower
+            total, sweeps = lower, sweeps - 1
 
     def _forget(self, _old: Fits, _new: Fits) -> None:
         self.state.fit[:], self.state.involved[:] = NO_FIT, 0

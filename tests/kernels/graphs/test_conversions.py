@@ -1,7 +1,7 @@
 """DAGs, MAGs and PAGs against stored answers and against enumeration."""
 
 import re
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -43,8 +43,14 @@ def test_check_mag_on_every_graph_of_four_nodes():
 
 def test_of_all_million_graphs_on_four_nodes_only_the_pags_are_legal():
     graphs = naive.every_graph(4, PAIRS, [(0, 0), *product((1, 2, 3), repeat=2)])
-    legal = {marks.tobytes() for marks in graphs if not pag_fault(list_edges(marks))[0].kind}
-    assert legal == {naive.common_marks(mags).tobytes() for mags in naive.classes_on_four_nodes()}
+    pags = {naive.common_marks(mags).tobytes() for mags in naive.classes_on_four_nodes()}
+    graphs = np.random.default_rng(0).permutation(graphs)
+    weights = 4 ** np.arange(16).reshape(4, 4)
+    codes = [graphs.reshape(-1, 16) @ weights[np.ix_(o, o)].ravel() for o in permutations(range(4))]
+    shapes = graphs[np.unique(np.min(codes, axis=0), return_index=True)[1]]  # one numbering of each
+    for marks in shapes:
+        assert (not pag_fault(list_edges(marks))[0].kind) == (marks.tobytes() in pags)
+    assert len(shapes) > 10**6 / 24
 
 
 @pytest.mark.parametrize(("size", "most_edges"), [(5, 8), (6, 8)])

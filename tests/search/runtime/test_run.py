@@ -102,8 +102,8 @@ def test_bad_options_are_named(options, message):
 def test_limits_are_stated():
     with pytest.raises(pagjit.InputError, match="at most 16"):
         pagjit.sp(pagjit.simulate(17, 2, 0, 100).data)
-    with pytest.raises(pagjit.InputError, match="5,000"):
-        pagjit.fcit(np.zeros((5, 5001)))
+    with pytest.raises(pagjit.InputError, match="20,000"):
+        pagjit.fcit(np.zeros((5, 20_001)))
 
 
 def test_a_cpdag_can_be_the_start():
