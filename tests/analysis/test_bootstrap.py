@@ -167,3 +167,8 @@ def test_the_marks_of_real_tables_have_votes():
             shares += marks.stack().dropna().tolist()
     assert len(shares) > 100
     assert np.mean(np.array(shares) < 0.25) < 0.01
+
+
+def test_the_search_for_hidden_causes_is_resampled_too():
+    simulation = pagjit.simulate(factors=1, items=4, n=2000)
+    assert pagjit.bootstrap(simulation.data, "lv_boss", 3, n_jobs=1).graph == simulation.pag

@@ -55,7 +55,7 @@ class _Reader:
             case None | bool() | str() | bytes():
                 return value
             case Real():  # 2 and 2.0 are one penalty
-                return int(float(value)) if abs(value) < 2**53 and value % 1 == 0 else str(value)
+                return "number", str(value).removesuffix(".0")
             case list() | tuple() | deque():
                 return self._each(*value)
             case set() | frozenset():
