@@ -11,7 +11,7 @@ from pagjit.analysis.consensus import consensus
 from pagjit.analysis.resampling import Resample, edge_rows
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from tests.graph.samples import random_graph
-from tests.models import edge, oracle_of, public_data, rows_from, true_pag
+from tests.models import edge, public_data
 
 DATA = pagjit.simulate(10, 3, 2, 400).data
 
@@ -30,9 +30,9 @@ def test_frequencies_count_the_searches_of_the_resamples():
 
 
 def test_plenty_of_data_gives_the_truth():
-    oracle = oracle_of(["X --> A", "L --> A", "L --> B", "Y --> B"], ["L"])
-    outcome = pagjit.bootstrap(rows_from(oracle, 20_000), resamples=10, n_jobs=1)
-    assert outcome.graph == true_pag(oracle)
+    weights = dict.fromkeys([("X", "A"), ("L", "A"), ("L", "B"), ("Y", "B")], 0.8)
+    truth = pagjit.simulate(dag=weights, latents="L", variances=1, n=20_000)
+    assert pagjit.bootstrap(truth.data, resamples=10, n_jobs=1).graph == truth.pag
 
 
 @pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
