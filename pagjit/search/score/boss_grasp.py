@@ -1,6 +1,6 @@
 """Search over orders, with restarts: BOSS and GRaSP differ only in how they improve an order.
 
-Restarts come in waves. All those of a wave disturb the same best DAG, so they can run at once, and
+Restarts come in waves. All those of a wave disturb the same DAG, so they can run at once, and
 the waves are the same on any number of threads.
 """
 
@@ -37,14 +37,17 @@ def search_orders(problem: Problem, constraints: Constraints, improve: Improve) 
     climbers = _Climbers(problem, constraints, improve)
     first = best = climbers.settle(least_dag(constraints), _FIRST_SWEEPS)
     schedule = Schedule(options.restarts, problem.size, options.seed)
+    base = best
     for wave in schedule.waves() if options.restarts else ():
         if control.stopped:
             break
-        base, rivals = best, control.map(partial(climbers.restart, best), wave)
-        for rival, _ in rivals:
-            best = adopt(best, base, rival, constraints)
-        gained = is_lower(best.scores.sum(), base.scores.sum())
-        schedule.record(sum(work for _, work in rivals), gained)
+        before, climbs = best, control.map(partial(climbers.restart, base), wave)
+        rivals = [rival for rival, _ in climbs]
+        for rival in rivals:
+            best = adopt(best, base if base is before else best, rival, constraints)
+        gained = is_lower(best.scores.sum(), before.scores.sum())
+        schedule.record(sum(work for _, work in climbs), gained)
+        base = best if gained else schedule.next_base(best, rivals)
     problem.stats["restarts"] = schedule.done
     return best if best is first else climbers.settle(best, _LAST_SWEEPS)
 

@@ -10,12 +10,13 @@ from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.score.dags import Dag, group_changes, sort_parents_first
 
 _WAVE = 10
-_SWAPS_PER_LOG = 4  # swaps in one restart, as a multiple of ln p
+# Swaps in one restart, as a multiple of ln p. A few find most gains, at half the cost of many.
+_FEW_SWAPS, _MANY_SWAPS = 1.25, 4.0
 
 # "auto" makes the least number, and goes on until the last gain is long past or its work is spent.
 _LEAST_RESTARTS = 20
-_PATIENCE = 300
-_WORK = 150_000  # changes of a parent, up to `_SMALL` variables; it falls to none at `_LARGE`
+_PATIENCE = 450
+_WORK = 170_000  # changes of a parent, up to `_SMALL` variables; it falls to none at `_LARGE`
 _SMALL, _LARGE = 40, 100
 
 
@@ -25,13 +26,15 @@ class Schedule:
     def __init__(self, restarts: int | str, size: int, seed: int) -> None:
         self._asked, self._size, self._seed = restarts, size, seed
         self._work_left = _WORK * min(1.0, (_LARGE - size) / (_LARGE - _SMALL))
+        self._bases: set[float] = set()  # their scores, rounded
         self.done = self._done_at_last_gain = 0
 
     def waves(self) -> Iterator[list[Ints]]:
         """For each restart of each wave, the pairs of places to swap."""
         random = np.random.default_rng([self._seed, 1])
-        swaps = max(1, round(_SWAPS_PER_LOG * math.log(self._size)))
         while count := self._next_wave():
+            per_log = _FEW_SWAPS if self.done < _LEAST_RESTARTS else _MANY_SWAPS
+            swaps = max(1, round(per_log * math.log(self._size)))
             self.done += count
             yield list(random.integers(self._size, size=(count, swaps, 2)))
 
@@ -41,12 +44,30 @@ class Schedule:
         if gained:
             self._done_at_last_gain = self.done
 
+    def next_base(self, best: Dag, rivals: list[Dag]) -> Dag:
+        """Where to restart from after a wave without gain.
+
+        Going back to the best DAG for ever would never leave its basin. So once the first restarts
+        are over, go on from the best of the wave that has not been a base before.
+        """
+        if self.done < _LEAST_RESTARTS:
+            return best
+        self._bases.add(_rounded(best))
+        fresh = [rival for rival in rivals if _rounded(rival) not in self._bases]
+        base = min(fresh, key=_rounded, default=best)
+        self._bases.add(_rounded(base))
+        return base
+
     def _next_wave(self) -> int:
         if not isinstance(self._asked, str):
             return min(_WAVE, self._asked - self.done)
-        patience = min(_PATIENCE, self._size**2)  # a tiny table has few orders to try
+        patience = min(_PATIENCE, 2 * self._size**2)  # a tiny table has few orders to try
         pays = self._work_left > 0 and self.done - self._done_at_last_gain < patience
         return _WAVE if self.done < _LEAST_RESTARTS or pays else 0
+
+
+def _rounded(dag: Dag) -> float:
+    return round(float(dag.scores.sum()), 3)
 
 
 def is_lower(new: float, old: float) -> bool:
