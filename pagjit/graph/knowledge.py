@@ -95,8 +95,9 @@ class Knowledge:
 
     def with_exogenous(self, names: Iterable[object]) -> "Knowledge":
         """This knowledge, with further variables that nothing causes or confounds."""
-        more = _names(_one_or_many(names), "names")
-        return Knowledge(**self._arguments() | {"exogenous": self._exogenous + more})
+        arguments = self._arguments()
+        arguments["exogenous"] += _names(_one_or_many(names), "names")
+        return Knowledge(**arguments)
 
     def without(self, names: Iterable[object]) -> "Knowledge":
         """This knowledge less all that it says of some variables, such as dropped columns."""

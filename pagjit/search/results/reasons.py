@@ -111,5 +111,5 @@ def witnesses(rule: Why, marks: Marks, far: int, near: int) -> Ints:
         onwards = (marks[z, far] == ARROW) & (marks[far, z] == TAIL)
         fits = onwards & (marks[z, near] == TAIL) & (marks[near, z] != TAIL)
     else:
-        return z[:0]
+        return _NOTHING
     return np.asarray(z[fits])

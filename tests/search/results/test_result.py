@@ -8,7 +8,7 @@ import pytest
 
 import pagjit
 from tests.graph.samples import AWKWARD_NAMES
-from tests.models import PAG_SEARCHES, ROOT, SEARCHES, edge, random_oracle
+from tests.models import PAG_SEARCHES, ROOT, SEARCHES, edge, oracle_of, random_oracle, rows_from
 
 DATA = pagjit.simulate(16, 5, 4, 3000, seed=0).data
 MEMBERS = "algorithm", "graph", "before_knowledge", "dag", "bic", "stats", "options", "conflicts"
@@ -126,3 +126,17 @@ def test_a_long_record_of_tests_is_packed(tmp_path, monkeypatch):
         path.write_text(json.dumps(document | {"result": section}))
         with pytest.raises(pagjit.InputError, match="damaged"):
             pagjit.read_result(path)
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_a_model_with_hidden_causes_survives_saving(tmp_path):
+    items = [f"H{i}" for i in range(1, 6)]
+    data = rows_from(oracle_of([f"L --> {item}" for item in items], ["L"]), 5000)
+    result = pagjit.lv_boss(data.assign(constant=1).iloc[:, ::-1])
+    result.save(tmp_path / "result.json")
+    copy = pagjit.read_result(tmp_path / "result.json")
+    assert (copy.model, copy.model.latent) == (result.model, ("HH1",))
+    assert copy.hidden.equals(result.hidden)
+    assert copy.hidden["children"].tolist() == [tuple(reversed(items))]
+    assert stories(copy) == stories(result)
+    assert "The hidden cause HH1 affects both." in copy.explain("H1", "H5")
