@@ -64,14 +64,14 @@ def new_bench(size: int) -> Bench:
 
 
 @inner
-def _score(patch: Patch, fit: Fit, n: float, rules: Rules, goal: float) -> float:
+def _score(patch: Patch, fit: Fit, network: Network, rules: Rules, goal: float) -> float:
     """Fit the patch, but give up if its BIC cannot reach the goal. Return that BIC."""
-    cost = total_cost(patch, rules)
+    n, cost = network.n, total_cost(patch, network, rules)
     return n * maximise(patch, fit, rules.tolerance / n, (goal - cost) / n) + cost
 
 
 @inner
-def _try_move(bench: Bench, n: float, rules: Rules, move: Ints, score: float) -> float:
+def _try_move(bench: Bench, network: Network, rules: Rules, move: Ints, score: float) -> float:
     """Make the move if it lowers the score, or else rule it out. Return the score after that."""
     patch, ends, values = bench.patch, bench.saved_ends, bench.saved_values
     free, size = patch.sizes[FREE], patch.sizes[PARAMETERS]
@@ -82,7 +82,7 @@ def _try_move(bench: Bench, n: float, rules: Rules, move: Ints, score: float) ->
         drop_edge(patch, dropped)
     if x >= 0:
         add_edge(patch, x, v, 0.0)
-    new = _score(patch, bench.fit, n, rules, score)
+    new = _score(patch, bench.fit, network, rules, score)
     if new < score - _LEAST_GAIN:
         return new
     for i in range(size):
@@ -106,7 +106,7 @@ def _climb(bench: Bench, network: Network, rules: Rules, score: float, goal: flo
         before = score
         for k in range(SHORTLIST):
             if score == before and max(moves.edges[k, SOURCE], moves.edges[k, DROPPED]) >= 0:
-                score = _try_move(bench, network.n, rules, moves.edges[k], score)
+                score = _try_move(bench, network, rules, moves.edges[k], score)
         if score == before:
             break
     return score
@@ -207,18 +207,18 @@ def try_edit(
     add. If `firm`, the first to add must go in and stay. The climb gives up on a gain well below
     `least`. The bench is left with the patch as the climb ends, and with the work that it took.
     """
-    patch, fit, n = bench.patch, bench.fit, network.n
+    patch, fit = bench.patch, bench.fit
     fit.work[0] = 0
     if not load_patch(patch, network, scope, edges):
         return -math.inf
-    before = _score(patch, fit, n, rules, math.inf)
+    before = _score(patch, fit, network, rules, math.inf)
     if not _edit(patch, network, rules, edges, cuts, firm):
         return -math.inf
     for h in range(patch.sizes[OPEN]):
         if _is_new(patch, h):
-            _score(patch, fit, n, rules, -math.inf)
+            _score(patch, fit, network, rules, -math.inf)
             _guess_weights(patch, fit, h, bench.saved_values)
-    score = _score(patch, fit, n, rules, before - least + _FAR * rules.edge)
+    score = _score(patch, fit, network, rules, before - least + _FAR * rules.edge)
     score = _climb(bench, network, rules, score, before - least)
     misfit(patch, fit)
     return before - score if math.isfinite(before - score) else -math.inf

@@ -47,6 +47,7 @@ from pagjit.kernels.lv_boss.patch import (
 LEAST_DAMPING = 1e-5
 _MOST_STEPS = 30
 _HELD = 1e12  # the information of a parameter that is not to move
+_MOST_OPEN, _MOST_CLOSED = 1e6, 1e12  # signal to noise, on edges with and without an open end
 _OPTIMISM = 4.0  # how many times its next step's promise a fit may yet gain
 
 
@@ -129,6 +130,18 @@ def _expect(patch: Patch, fit: Fit) -> None:
 
 
 @inner
+def _is_in_bounds(patch: Patch) -> bool:
+    """Whether the weights are small enough, beside the noises, for rounding errors not to count."""
+    hidden = patch.sizes[OPEN]
+    for i in range(patch.sizes[NODES], patch.sizes[PARAMETERS]):
+        x, v = patch.source[i], patch.target[i]
+        signal = patch.value[i] ** 2 * (patch.value[x] if x < hidden else 1.0)
+        if not signal < patch.value[v] * (_MOST_OPEN if min(x, v) < hidden else _MOST_CLOSED):
+            return False
+    return True
+
+
+@inner
 def misfit(patch: Patch, fit: Fit) -> float:
     """Minus twice the log-likelihood of one row, less 1 + ln 2π for each measured node."""
     hidden, nodes, columns = patch.sizes[OPEN], patch.sizes[NODES], patch.sizes[COLUMNS]
@@ -148,7 +161,7 @@ def misfit(patch: Patch, fit: Fit) -> float:
     for v in range(nodes):
         total += math.log(patch.value[v]) + fit.energy[v]
         fit.energy[v] /= patch.value[v]
-    return float(total - (nodes - hidden))
+    return float(total - (nodes - hidden)) if _is_in_bounds(patch) else math.inf
 
 
 @inline

@@ -40,7 +40,8 @@ class Rules(NamedTuple):
     """What each part of a network costs in BIC, and which edges the knowledge allows."""
 
     edge: float
-    inward: float  # more for an edge into a hidden node
+    inward: float  # more for an edge from a measured node into a hidden one
+    relay: float  # instead, if that measured node has a hidden parent
     hidden: float  # for a hidden node
     pair: float  # instead, for one with just two edges
     tolerance: float  # of a fit
@@ -78,17 +79,32 @@ def _is_closed(patch: Patch, network: Network, x: int) -> bool:
     return bool(x >= patch.sizes[OPEN] and patch.member[x] >= network.measured)
 
 
+@inner
+def _has_hidden_parent(patch: Patch, network: Network, x: int) -> bool:
+    last = 0
+    if x < patch.sizes[NODES]:
+        for i in range(patch.sizes[NODES], patch.sizes[PARAMETERS]):
+            if patch.target[i] == x:
+                last = max(last, patch.member[patch.source[i]])
+    else:
+        for k in range(network.counts[patch.member[x]]):
+            last = max(last, network.parents[patch.member[x], k])
+    return last >= network.measured
+
+
 @inline
-def _edge_cost(patch: Patch, rules: Rules, v: int) -> float:
-    return rules.edge + (rules.inward if v < patch.sizes[OPEN] else 0.0)
+def _edge_cost(patch: Patch, network: Network, rules: Rules, x: int, v: int) -> float:
+    if not patch.member[x] < network.measured <= patch.member[v]:
+        return rules.edge
+    return rules.edge + (rules.relay if _has_hidden_parent(patch, network, x) else rules.inward)
 
 
 @inner
-def total_cost(patch: Patch, rules: Rules) -> float:
+def total_cost(patch: Patch, network: Network, rules: Rules) -> float:
     """Of the patch's edges and open nodes."""
     total = 0.0
     for i in range(patch.sizes[NODES], patch.sizes[PARAMETERS]):
-        total += _edge_cost(patch, rules, patch.target[i])
+        total += _edge_cost(patch, network, rules, patch.source[i], patch.target[i])
     for h in range(patch.sizes[OPEN]):
         edges = count_edges(patch, patch.source, h) + count_edges(patch, patch.target, h)
         if edges > 0:
@@ -152,7 +168,7 @@ def _note_drops(patch: Patch, fit: Fit, network: Network, rules: Rules, moves: M
         stays |= x < patch.sizes[OPEN] and moves.children[x] <= 2
         moves.saving[i] = 0.0
         if patch.status[x, v] == PRESENT and not stays:
-            moves.saving[i] = _edge_cost(patch, rules, v)
+            moves.saving[i] = _edge_cost(patch, network, rules, x, v)
             wald = network.n * patch.value[i] ** 2 / fit.system.inverse[i, i]
             _note(moves, wald - moves.saving[i], -1, -1, i)
 
@@ -226,4 +242,5 @@ def shortlist(patch: Patch, fit: Fit, network: Network, rules: Rules, moves: Mov
             if _is_closed(patch, network, x) or (x < hidden and moves.children[x] == 0):
                 continue
             if _is_promising(patch, fit, x, v, least) and may_add(patch, network, rules, x, v):
-                _note_addition(patch, fit, network.n, _edge_cost(patch, rules, v), moves, x, v)
+                cost = _edge_cost(patch, network, rules, x, v)
+                _note_addition(patch, fit, network.n, cost, moves, x, v)

@@ -48,16 +48,17 @@ class Draft:
             order=np.arange(size),
             moments=np.zeros((size, size)),
         )
-        network.moments[:measured, :measured] = correlation[:measured, :measured]
+        # Without the ridge, huge weights on collinear columns could gain from rounding errors.
+        correlation = correlation[:measured, :measured] + SINGULAR * np.eye(measured)
+        network.moments[:measured, :measured] = correlation
         self.parents: list[frozenset[int]] = [frozenset()] * size
         self.children: list[set[int]] = [set() for _ in range(size)]
         precision = np.zeros(measured)
         for v, causes in enumerate(parents):
-            among = correlation[causes][:, causes] + SINGULAR * np.eye(len(causes))
-            weights = np.linalg.solve(among, correlation[v, causes])
+            weights = np.linalg.solve(correlation[np.ix_(causes, causes)], correlation[v, causes])
             network.parents[v, : len(causes)], network.weights[v, : len(causes)] = causes, weights
             network.counts[v] = len(causes)
-            network.noise[v] = max(SINGULAR, 1 - weights @ correlation[v, causes])
+            network.noise[v] = max(SINGULAR, correlation[v, v] - weights @ correlation[v, causes])
             precision[[v, *causes]] += np.append(1, weights**2) / network.noise[v]
             self._relink(v)
         network.floor[:measured] = _FLOOR / precision
@@ -105,19 +106,25 @@ class Draft:
             noise=network.noise[nodes],
             moments=network.moments[nodes[:opened]],
         )
-        source, target, value = (a[count:size] for a in (patch.source, patch.target, patch.value))
+        source, target = patch.source[count:size], patch.target[count:size]
+        value = patch.value[count:size]
+        among = patch.moments[:opened, :opened] + fit.spread[:opened, :opened]
+        scale = np.ones(columns)  # that gives each hidden node a variance of 1
+        scale[:opened] = among.diagonal() ** -0.5
         edges = np.zeros((count, columns), np.bool_)
         edges[target, source] = True
         slot = edges.cumsum(axis=1)[target, source] - 1
         parents, weights = np.zeros_like(old.parents), np.zeros_like(old.weights)
-        parents[target, slot], weights[target, slot] = members[source], value
+        parents[target, slot] = members[source]
+        weights[target, slot] = value * scale[target] / scale[source]
         # An open node's expectation is linear in the other columns, so its moments follow theirs.
         residuals = np.eye(count, columns)
         residuals[target, source] = -value
         expectation = -fit.filter[:opened, :count] @ residuals[:, opened:]
         moments = expectation @ network.moments[members[opened:]]
-        moments[:, nodes[:opened]] = patch.moments[:opened, :opened] + fit.spread[:opened, :opened]
-        noise = patch.value[:count].copy()
+        moments[:, nodes[:opened]] = among * scale[:opened]
+        moments *= scale[:opened, None]
+        noise = patch.value[:count] * scale[:count] ** 2
         self.restore(Equations(nodes, parents, weights, edges.sum(axis=1), noise, moments))
         return old
 
@@ -130,9 +137,7 @@ class Draft:
             self._relink(v)
         for h, row in zip(nodes.tolist(), equations.moments, strict=False):
             network.moments[h] = network.moments[:, h] = row
-            if not self.children[h]:
-                network.noise[h] = network.moments[h, h] = 1.0
-            network.floor[h] = min(network.noise[h], _HIDDEN_FLOOR * network.moments[h, h])
+            network.floor[h] = min(network.noise[h], _HIDDEN_FLOOR)
         sort_nodes(network)
 
     def _relink(self, v: int) -> None:

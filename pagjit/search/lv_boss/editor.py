@@ -15,8 +15,8 @@ from pagjit.search.runtime.problem import Problem
 
 _LEAST_GAIN = 0.5  # in BIC; less may be the error of a fit
 _USUAL_NODES, _SETTLING_NODES = 16, 48  # in a patch, beyond which it opens no more neighbours
-# In the kernels' count of arithmetic. Sparse tables use about a quarter of the allowance.
-_WORK_PER_VARIABLE, _WORK_PER_TRY = 3e6, 1e4
+# In the kernels' count of arithmetic. Sparse tables use about a sixth of the allowance.
+_WORK_PER_VARIABLE, _WORK_PER_TRY = 6e6, 1e4
 
 
 class Editor:
@@ -67,12 +67,11 @@ class Editor:
         return gain
 
     def apply_each(self, edits: Callable[[], Iterable[Edit]]) -> float:
-        """Make each edit that gains, listing them anew after each. Return the gain in all."""
+        """Make each edit that gains, listing them anew after each, but trying none twice."""
         total, tried = 0.0, set[object]()
         listed = iter(edits())
         while (edit := next(listed, None)) and not self.must_stop:
-            purpose = edit.adds if len(edit.adds) == 1 else edit
-            if purpose not in tried:
+            if (purpose := (edit.adds, len(edit.cuts))) not in tried:
                 tried.add(purpose)
                 if (gain := self.apply(edit)) is not None:
                     total, listed = total + gain, iter(edits())
@@ -112,7 +111,7 @@ class Editor:
             np.array(edges, np.int64),
         )
         gain = try_edit(bench, network, self.rules, scope, listed, len(edit.cuts), edit.firm, least)
-        self._work[thread] += round(bench.fit.work[0]) + _WORK_PER_TRY
+        self._work[thread] += int(bench.fit.work[0]) + _WORK_PER_TRY
         return round(gain, 3)  # so that rounding noise does not order equal gains
 
     def _scope(self, edges: list[int], around: tuple[int, ...], most: int) -> Scope:

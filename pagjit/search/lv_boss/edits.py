@@ -101,6 +101,23 @@ def reversals(draft: Draft, v: int) -> Iterator[Edit]:
         yield Edit(((x, v),), tuple(adds))
 
 
+def promotions(draft: Draft, h: int) -> Iterator[Edit]:
+    """Make parents of two children that an edge joins: it may only be cancelling h's effect."""
+    children = draft.children[h]
+    for a, b in draft.between(children, children) if len(children) > 3 else ():
+        yield Edit(((a, b), (h, a), (h, b)), ((a, h), (b, h)))
+
+
+def demotions(draft: Draft, h: int) -> Iterator[Edit]:
+    """Make a measured parent of h a mere measure of it. Hidden nodes take over its other ties."""
+    for x in sorted(draft.parents[h]):
+        others = draft.neighbours(x) - {h}
+        if x < draft.measured and others:
+            near = others.union(*(draft.parents[v] for v in others)) - draft.neighbours(h) - {h}
+            ties = [(other, h) for other in sorted(near) if other >= draft.measured]
+            yield Edit(draft.between([x], draft.neighbours(x)), ((h, x), *ties))
+
+
 def additions(draft: Draft, v: int, cost: float) -> Iterator[Edit]:
     """Add a parent of v, or a child if v is hidden, from anywhere: a climb looks only near by.
 
@@ -120,3 +137,6 @@ def additions(draft: Draft, v: int, cost: float) -> Iterator[Edit]:
         in_use = all(end < draft.measured or draft.children[end] for end in (x, y))
         if in_use and x not in draft.neighbours(y):
             yield Edit(adds=((x, y),))
+
+
+OF_HIDDEN = deaths, mergers, growths, reversals, promotions, demotions, rebirths

@@ -16,7 +16,7 @@ from pagjit.search.runtime.problem import Problem
 _MOST_ROUNDS = 6
 # A new hidden node seldom pays before it has all its children. It is grown on trial if it loses
 # less than this many edges' cost; by the number of its first children.
-_CREDIT = {2: 0.5, 3: 1.3}
+_CREDIT = {2: 0.75, 3: 1.3}
 _BATCH = 256  # sites, between looks at the allowance of work
 _FINAL_TOLERANCE, _FINAL_SWEEPS = 1e-4, 3
 
@@ -28,15 +28,13 @@ def find_hidden(problem: Problem, editor: Editor) -> dict[int, float]:
         for _ in range(_MOST_ROUNDS):
             _add_hidden(problem, editor, near)
             _mend(editor, near | editor.changed())
-            if not editor.changed():
-                _replace_forbidden(problem, editor)
             near = editor.changed()
             editor.forget()
             if not near or editor.must_stop:
                 break
         problem.stats["caps_reached"] += editor.is_spent
-        _replace_forbidden(problem, editor)
         _remove_doubtful(editor)
+        _replace_forbidden(problem, editor)
         for h in editor.draft.hidden * _FINAL_SWEEPS:
             editor.refit(h, _FINAL_TOLERANCE)
         return {h: _gain(editor, h) for h in editor.draft.hidden}
@@ -84,13 +82,7 @@ def _mend(editor: Editor, near: set[int]) -> None:
 
     def of_hidden(h: int) -> Iterator[Edit]:
         if draft.children[h]:
-            for kind in (
-                edits.deaths,
-                edits.mergers,
-                edits.growths,
-                edits.reversals,
-                edits.rebirths,
-            ):
+            for kind in edits.OF_HIDDEN:
                 yield from kind(draft, h)
             yield from edits.additions(draft, h, cost)
 
@@ -107,11 +99,31 @@ def _mend(editor: Editor, near: set[int]) -> None:
             editor.apply_each(partial(of_measured, v))
 
 
+def _remove_doubtful(editor: Editor) -> None:
+    """Remove the weakest hidden node, until that gains enough for the number that are left."""
+    draft, deaths = editor.draft, dict[int, tuple[float, Edit]]()
+    while draft.hidden:
+        deaths = {h: deaths.get(h) or _best_death(editor, h) for h in draft.hidden}
+        weakest = max(deaths, key=deaths.__getitem__)
+        gain, death = deaths[weakest]
+        if -gain >= least_gain(draft):
+            return
+        editor.forget()
+        if editor.apply(death, least=-math.inf) is None:  # the knowledge needs it
+            deaths[weakest] = -math.inf, death
+        near = editor.changed()
+        deaths = {h: deaths[h] for h in deaths if near.isdisjoint(draft.neighbours(h) | {h})}
+
+
 def _replace_forbidden(problem: Problem, editor: Editor) -> None:
     """What is dependent, but known to be no direct cause, gets a hidden cause at any price."""
-    for x, v in forbidden_edges(problem.constraints, editor.draft):
-        if x in editor.draft.parents[v] and not problem.control.stopped:
-            editor.apply(Edit(((x, v),), ((edits.NEW, x), (edits.NEW, v))), least=-math.inf)
+    draft = editor.draft
+    for x, v in forbidden_edges(problem.constraints, draft):
+        h, birth = draft.free_node(), Edit(((x, v),), ((edits.NEW, x), (edits.NEW, v)))
+        if h is not None and x in draft.parents[v] and not problem.control.stopped:
+            editor.apply(birth, least=-math.inf)
+            editor.apply_each(partial(edits.growths, draft, h))
+            editor.apply_each(partial(edits.mergers, draft, h))
 
 
 def _best_death(editor: Editor, h: int) -> tuple[float, Edit]:
@@ -122,14 +134,3 @@ def _gain(editor: Editor, h: int) -> float:
     """By how much the BIC rises if h goes, and the edges near it make up for that as they can."""
     gain = margin(editor.draft, editor.rules, h) - _best_death(editor, h)[0]
     return gain if math.isfinite(gain) else math.nan
-
-
-def _remove_doubtful(editor: Editor) -> None:
-    """Remove the weakest hidden nodes, until one gains enough for the number that are left."""
-    draft = editor.draft
-    for h in sorted(draft.hidden, key=lambda h: -_best_death(editor, h)[0]):
-        if draft.children[h]:
-            gain, death = _best_death(editor, h)
-            if -gain >= least_gain(draft):
-                return
-            editor.apply(death, least=-math.inf)

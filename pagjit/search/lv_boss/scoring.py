@@ -10,22 +10,24 @@ from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.lv_boss.moves import Rules
 from pagjit.search.lv_boss.draft import Draft
 
-# As shares of an edge's cost. Any edge could be a hidden cause of just its ends, so those pay more.
-_MARGIN, _PAIR_MARGIN = 0.1, 0.4
-# In BIC. It decides only between equivalent models, for the one with a variable as an effect of a
-# hidden node and not its cause.
-_INWARD = 1.0
-_TOLERANCE = 0.1
-_SLOPE, _USUAL_SHARE = 3.0, 0.2
+# The margins are shares of an edge's cost. Any edge could be a hidden cause of just its two ends,
+# so chance offers many of those, and they pay more.
+_HIDDEN, _PAIR = 0.1, 0.8
+# Where models fit alike, a variable is taken as an effect of a hidden node and not as its cause.
+# All the more if it measures another: it is then likely to be standing in for that one.
+_INWARD, _RELAY = 0.1, 0.5
+_TOLERANCE = 0.1  # in BIC
+_SLOPE, _USUAL_SHARE = 3.0, 0.2  # of `least_gain`
 
 
 def new_rules(cost: float, constraints: Constraints) -> Rules:
     """For this cost of a parameter. The two edges of a pair are one parameter: a covariance."""
     return Rules(
         edge=cost,
-        inward=min(_INWARD, cost / 10),
-        hidden=_MARGIN * cost,
-        pair=(_PAIR_MARGIN - 1) * cost,
+        inward=_INWARD * cost,
+        relay=_RELAY * cost,
+        hidden=_HIDDEN * cost,
+        pair=(_PAIR - 1) * cost,
         tolerance=_TOLERANCE,
         known=constraints.known,
         forbidden=constraints.forbidden,
@@ -38,7 +40,12 @@ def margin(draft: Draft, rules: Rules, h: int) -> float:
     """What the search charges for a hidden node beyond its parameters."""
     if len(draft.neighbours(h)) == 2:
         return rules.pair + rules.edge
-    return rules.hidden + rules.inward * len(draft.parents[h])
+    total = rules.hidden
+    for x in draft.parents[h]:
+        if x < draft.measured:
+            is_relay = any(y >= draft.measured for y in draft.parents[x])
+            total += rules.relay if is_relay else rules.inward
+    return total
 
 
 def least_gain(draft: Draft) -> float:

@@ -48,8 +48,7 @@ def _strongest(draft: Draft, sites: list[Site]) -> list[Site]:
     moments = draft.network.moments
 
     def strength(site: Site) -> float:
-        ends = combinations(site, 2)
-        return round(min(moments[a, b] ** 2 / moments[a, a] / moments[b, b] for a, b in ends), 9)
+        return round(min(abs(float(moments[pair])) for pair in combinations(site, 2)), 9)
 
     most = _MOST_PER_NODE * draft.measured
     return sites if len(sites) <= most else sorted(sites, key=strength, reverse=True)[:most]
