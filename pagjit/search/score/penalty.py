@@ -7,9 +7,6 @@ from pagjit.data.prepare import Dataset
 from pagjit.errors import warn
 
 USUAL_PENALTY = 2.0
-# Chance edges for each variable: what "auto" allows, and what is worth a warning.
-_FEW_CHANCE_EDGES = 1 / 45
-_MANY_CHANCE_EDGES = 1 / 2
 _LEAST_VARIABLES_TO_WARN = 20
 
 
@@ -18,26 +15,33 @@ def choose_penalty(asked: float | str, dataset: Dataset) -> float:
     size = len(dataset.columns)
     if dataset.n is None or size < 3 or dataset.n < 4:
         return USUAL_PENALTY if isinstance(asked, str) else float(asked)
-    automatic = max(USUAL_PENALTY, round(_penalty_allowing(_FEW_CHANCE_EDGES, dataset), 2))
+    if not isinstance(asked, str) and size < _LEAST_VARIABLES_TO_WARN:
+        return float(asked)
+    automatic = max(USUAL_PENALTY, round(_penalty_allowing(_few_edges(size), dataset), 2))
     if isinstance(asked, str):
         return automatic
-    if size >= _LEAST_VARIABLES_TO_WARN and asked < _penalty_allowing(_MANY_CHANCE_EDGES, dataset):
+    if asked < automatic and asked < _penalty_allowing(size / 2, dataset):
         warn(
             f"A penalty of {asked:g} is too low for {size:,} variables and {dataset.n:,.0f} rows: "
-            f"pure noise would give more than {int(size * _MANY_CHANCE_EDGES):,} edges. "
+            f"pure noise can be expected to give more than {size // 2:,} edges. "
             f'The default, "auto", would use {automatic:g}.'
         )
     return float(asked)
 
 
-def _penalty_allowing(edges_per_variable: float, dataset: Dataset) -> float:
-    """The penalty at which independent variables are expected to get this many edges each.
+def _few_edges(size: int) -> float:
+    """The chance edges that "auto" allows: at 200 variables and 1,000 rows, what 2 does."""
+    return max(min(size / 45, 4.5), size / 225)
+
+
+def _penalty_allowing(edges: float, dataset: Dataset) -> float:
+    """The penalty at which independent variables are expected to get this many edges.
 
     An edge's gain is then chi-square, with a degree of freedom for each of its parameters, once
     Bartlett's factor has allowed for a small sample.
     """
     assert dataset.n is not None
-    n, tail = dataset.n, 2 * edges_per_variable / (len(dataset.columns) - 1)
+    n, tail = dataset.n, edges / math.comb(len(dataset.columns), 2)
     freedom = _typical_width(dataset) ** 2
     if freedom == 1:
         gain = NormalDist().inv_cdf(tail / 2) ** 2
