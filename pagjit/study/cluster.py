@@ -1,5 +1,6 @@
 """A Dask cluster as a pool of workers. No wait on it is without an end."""
 
+import logging
 import pickle
 import time
 from collections.abc import Callable, Generator, Iterable
@@ -32,8 +33,11 @@ class Cluster:
 
     def close(self) -> None:
         """Leave. The scheduler then drops whatever tasks of ours remain."""
+        log = logging.getLogger("distributed.client")
+        log.addFilter(_is_news)
         with suppress(OSError):
             self._client.close(timeout=_CONNECT_SECONDS)
+        log.removeFilter(_is_news)
 
     def run(self, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Generator[Any, None, None]:
         """Yield `work(task)` as the tasks finish, with only a few at a time on the cluster."""
@@ -71,14 +75,18 @@ class Cluster:
     def _value_of(self, future: Any) -> Any:
         from distributed import KilledWorker
 
+        failed = future.status == "error"  # then any error is the task's own, even a timeout
         try:
-            if future.status == "error":  # apart, since the task's own may be a TimeoutError
-                future.result()
-            return self._wait_for(future.result)
+            return future.result() if failed else self._wait_for(future.result)
         except KilledWorker:
             raise BrokenExecutor from None
-        except CancelledError:
-            raise self._scheduler_lost() from None
+        except Exception as error:
+            cut_off = (
+                isinstance(error, CancelledError | OSError) or self._client.status != "running"
+            )
+            if cut_off and not failed:
+                raise self._scheduler_lost() from None
+            raise
 
     def _wait_for(self, fetch: Callable[[float], Any]) -> Any:
         """Call `fetch(timeout)` until it gives something, for as long as the cluster can."""
@@ -106,6 +114,13 @@ class Cluster:
 
     def _scheduler_lost(self) -> ClusterLostError:
         return ClusterLostError(f"The Dask scheduler at {self._address!r} was lost or restarted.")
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when closing cancels its attempts to reach a lost scheduler."""
+    import asyncio
+
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _run_sealed(work: bytes, task: bytes) -> Any:

@@ -10,7 +10,7 @@ from types import ModuleType
 import dask
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, Future, LocalCluster, WorkerPlugin
 
 import pagjit
 from pagjit.analysis import resampling
@@ -167,3 +167,12 @@ def test_a_lost_cluster_is_named_and_the_finished_rows_are_kept(
         with pytest.raises(pagjit.InputError, match=f"{message}.* In hand: run"):
             study.result()
     assert len(pd.read_csv(path)) >= 1
+
+
+def test_a_scheduler_that_goes_while_a_value_is_on_its_way(monkeypatch):
+    def cut_off(*_):
+        raise ConnectionResetError
+
+    monkeypatch.setattr(Future, "result", cut_off)
+    with in_this_process(threads=1) as cluster, pytest.raises(pagjit.InputError, match="was lost"):
+        pagjit.compare("fci", **TINY, scheduler=cluster.scheduler_address)
