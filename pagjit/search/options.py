@@ -89,6 +89,8 @@ def check_choice(name: str, value: object, choices: tuple[object, ...], also: st
 
 def check_between(name: str, value: object, low: float, high: float, also: str = "") -> None:
     """Refuse all but a number strictly between the bounds."""
+    if (type(value) is float or type(value) is int) and low < value < high:
+        return
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         bounds = f"above {low}" if high == math.inf else f"between {low} and {high}"
         raise InputError(f"{name} must be a number {bounds}{also}, not {value!r}.")
@@ -104,5 +106,5 @@ def check_whole(name: str, value: object, least: int, also: str = "") -> None:
 
 def check_jobs(n_jobs: object) -> None:
     """Refuse all but a number of jobs. -1 means all cores, as it does in joblib."""
-    if n_jobs is not None and not (isinstance(n_jobs, Integral) and int(n_jobs) == -1):
+    if n_jobs is not None and not (isinstance(n_jobs, int | Integral) and int(n_jobs) == -1):
         check_whole("n_jobs", n_jobs, 1, ", or None or -1 for all cores")

@@ -24,10 +24,9 @@ def run(
 ) -> Result:
     """Run a driver with a public function's options, and with those that it fixes."""
     began, cpu_began, control = clock(), time.thread_time(), Control()
-    given: dict[str, Any] = {
-        name: list(value) if isinstance(value, Iterator) else value
-        for name, value in options.items()
-    }
+    given = dict(options)
+    if isinstance(given.get("discrete"), Iterator):  # it is read more than once
+        given["discrete"] = list(given["discrete"])
     checked, warnings = Options(**given, **fixed), list[str]()
 
     def search() -> Result:

@@ -13,7 +13,8 @@ import numpy as np
 
 from pagjit.arrays import Ints
 from pagjit.kernels.constraints import Constraints
-from pagjit.kernels.score.dags import Dag
+from pagjit.kernels.models.precision import precisions
+from pagjit.kernels.score.dags import Dag, dag_with, sort_parents_first
 from pagjit.kernels.score.fits import NO_FIT, Fits
 from pagjit.kernels.score.ordering import Ordering, load, new_ordering, unload
 from pagjit.kernels.score.shortlists import Shortlists
@@ -26,6 +27,7 @@ from pagjit.search.score.shortlists import draw_up_shortlists, needs_shortlists
 Improve = Callable[[Fits, Ordering], None]
 
 _NO_SWAPS = np.zeros((0, 2), np.int64)
+_MOST_TO_INVERT = 500  # columns
 _UNTIL_SETTLED = sys.maxsize
 # Sweeps with each new set of shortlists: before the restarts, and after them
 _FIRST_SWEEPS, _LAST_SWEEPS = (1, 2, 2), (2,)
@@ -35,7 +37,7 @@ def search_orders(problem: Problem, constraints: Constraints, improve: Improve) 
     """One thorough local search, then the restarts."""
     control, options = problem.control, problem.options
     climbers = _Climbers(problem, constraints, improve)
-    first = best = climbers.settle(least_dag(constraints), _FIRST_SWEEPS)
+    first = best = climbers.settle(_first_dag(problem, constraints), _FIRST_SWEEPS)
     schedule = Schedule(options.restarts, problem.size, options.seed)
     base = best
     for wave in schedule.waves() if options.restarts else ():
@@ -50,6 +52,24 @@ def search_orders(problem: Problem, constraints: Constraints, improve: Improve) 
         base = best if gained else schedule.next_base(best, rivals)
     problem.stats["restarts"] = schedule.done
     return best if best is first else climbers.settle(best, _LAST_SWEEPS)
+
+
+def _first_dag(problem: Problem, constraints: Constraints) -> Dag:
+    """The required edges, with the variables that the others explain least put first.
+
+    In a dense graph that order saves much of the search. Without restarts the order is left as it
+    is, which is at random, as in the paper.
+    """
+    dag, moments = least_dag(constraints), problem.dataset.moments
+    if moments is None or not problem.options.restarts or problem.control.stopped:
+        return dag
+    if len(moments.correlation) > min(_MOST_TO_INVERT, moments.n / 2):
+        return dag
+    explained = np.minimum.reduceat(precisions(moments.correlation), moments.starts[:-1])
+    order = np.argsort(explained.astype(np.float32), kind="stable")
+    if constraints.known:
+        sort_parents_first(dag_with(constraints.earlier, order), constraints._replace(known=False))
+    return dag._replace(order=order)
 
 
 def refit(problem: Problem, constraints: Constraints, dag: Dag) -> Dag:

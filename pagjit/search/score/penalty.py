@@ -15,16 +15,13 @@ def choose_penalty(asked: float | str, dataset: Dataset) -> float:
     size = len(dataset.columns)
     if dataset.n is None or size < 3 or dataset.n < 4:
         return USUAL_PENALTY if isinstance(asked, str) else float(asked)
-    if not isinstance(asked, str) and size < _LEAST_VARIABLES_TO_WARN:
-        return float(asked)
-    automatic = max(USUAL_PENALTY, round(_penalty_allowing(_few_edges(size), dataset), 2))
     if isinstance(asked, str):
-        return automatic
-    if asked < automatic and asked < _penalty_allowing(size / 2, dataset):
+        return max(USUAL_PENALTY, round(_penalty_allowing(_few_edges(size), dataset), 2))
+    if size >= _LEAST_VARIABLES_TO_WARN and asked < _penalty_allowing(size / 2, dataset):
         warn(
             f"A penalty of {asked:g} is too low for {size:,} variables and {dataset.n:,.0f} rows: "
             f"pure noise can be expected to give more than {size // 2:,} edges. "
-            f'The default, "auto", would use {automatic:g}.'
+            f'The default, "auto", would use {choose_penalty("auto", dataset):g}.'
         )
     return float(asked)
 

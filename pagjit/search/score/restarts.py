@@ -13,10 +13,12 @@ _WAVE = 10
 # Swaps in one restart, as a multiple of ln p. A few find most gains, at half the cost of many.
 _FEW_SWAPS, _MANY_SWAPS = 1.25, 4.0
 
-# "auto" makes the least number, and goes on until the last gain is long past or its work is spent.
-_LEAST_RESTARTS = 20
+# "auto" makes the first restarts unless the graph is very dense. It then goes on until the last
+# gain is long past or its work is spent. Work is counted in changes of a parent.
+_FIRST_RESTARTS = 20
+_DENSE_WORK = 300  # for each variable
 _PATIENCE = 450
-_WORK = 170_000  # changes of a parent, up to `_SMALL` variables; it falls to none at `_LARGE`
+_WORK = 170_000  # up to `_SMALL` variables; it falls to none at `_LARGE`
 _SMALL, _LARGE = 40, 100
 
 
@@ -25,22 +27,22 @@ class Schedule:
 
     def __init__(self, restarts: int | str, size: int, seed: int) -> None:
         self._asked, self._size, self._seed = restarts, size, seed
-        self._work_left = _WORK * min(1.0, (_LARGE - size) / (_LARGE - _SMALL))
+        self._allowance = _WORK * min(1.0, (_LARGE - size) / (_LARGE - _SMALL))
         self._bases: set[float] = set()  # their scores, rounded
-        self.done = self._done_at_last_gain = 0
+        self.done = self._work = self._done_at_last_gain = 0
 
     def waves(self) -> Iterator[list[Ints]]:
         """For each restart of each wave, the pairs of places to swap."""
         random = np.random.default_rng([self._seed, 1])
         while count := self._next_wave():
-            per_log = _FEW_SWAPS if self.done < _LEAST_RESTARTS else _MANY_SWAPS
+            per_log = _FEW_SWAPS if self.done < _FIRST_RESTARTS else _MANY_SWAPS
             swaps = max(1, round(per_log * math.log(self._size)))
             self.done += count
             yield list(random.integers(self._size, size=(count, swaps, 2)))
 
     def record(self, work: int, gained: bool) -> None:
         """Say how the last wave went."""
-        self._work_left -= work
+        self._work += work
         if gained:
             self._done_at_last_gain = self.done
 
@@ -50,7 +52,7 @@ class Schedule:
         Going back to the best DAG for ever would never leave its basin. So once the first restarts
         are over, go on from the best of the wave that has not been a base before.
         """
-        if self.done < _LEAST_RESTARTS:
+        if self.done < _FIRST_RESTARTS:
             return best
         self._bases.add(_rounded(best))
         fresh = [rival for rival in rivals if _rounded(rival) not in self._bases]
@@ -62,8 +64,9 @@ class Schedule:
         if not isinstance(self._asked, str):
             return min(_WAVE, self._asked - self.done)
         patience = min(_PATIENCE, 2 * self._size**2)  # a tiny table has few orders to try
-        pays = self._work_left > 0 and self.done - self._done_at_last_gain < patience
-        return _WAVE if self.done < _LEAST_RESTARTS or pays else 0
+        is_early = self.done < _FIRST_RESTARTS and self._work < _DENSE_WORK * self._size
+        pays = self._work < self._allowance and self.done - self._done_at_last_gain < patience
+        return _WAVE if is_early or pays else 0
 
 
 def _rounded(dag: Dag) -> float:

@@ -15,6 +15,8 @@ from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.models.chi_square import chi_square_tail
 from pagjit.kernels.models.family import evaluate, new_moves, p_value
 from pagjit.kernels.models.gaussian import new_gaussian
+from pagjit.kernels.models.panel import pad
+from pagjit.kernels.models.precision import precisions
 
 MODELS = "gaussian", "mixed", "basis", "discrete"
 PENALTY = 1.5
@@ -206,3 +208,10 @@ def test_a_shortlist_and_the_rows_kept_from_earlier_fits_change_no_answer():
 
 def listed(moves):
     return list(zip(moves.variable, moves.strength, strict=True))[: moves.length[0]]
+
+
+def test_precisions():
+    rows = np.random.default_rng(0).normal(size=(200, 40)).cumsum(axis=1)
+    expected = np.diag(np.linalg.inv(np.corrcoef(rows.T)))
+    with_a_sum = pad(np.corrcoef(np.column_stack([rows, rows[:, 3] + rows[:, 9]]).T))
+    np.testing.assert_allclose(precisions(with_a_sum), [*expected, np.inf])
