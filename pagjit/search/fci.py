@@ -31,8 +31,6 @@ from pagjit.search.score.starts import find_dag
 # record, so that a result does not grow with the number of pairs.
 _MOST_TO_RECORD_ALL = 100
 _PAIRS_AT_ONCE = 1 << 18
-# The rules take time in the square of the degrees, which a search that was stopped does not have.
-_DENSE_DEGREE = 20
 
 
 def fci(problem: Problem) -> Outcome:
@@ -66,15 +64,14 @@ def _finish(problem: Problem, marks: Marks, dag: Dag | None) -> Outcome:
             _search_possible_d_sep(problem, marks, orienter)
     with control.phase("orientation"):
         skeleton = list_edges(marks)
-        give_up = control.stopped and bool((skeleton.degree**2).mean() > _DENSE_DEGREE**2)
-        graph = skeleton if give_up else orienter.orient(skeleton)
+        graph = skeleton if orienter.gives_up(skeleton) else orienter.orient(skeleton)
     return Outcome(
         graph=graph,
         dag=dag,
         bic=None,
         separators=orienter.separators,
         maybe_illegal=True,
-        unoriented=give_up,
+        unoriented=orienter.gives_up(skeleton),
     )
 
 

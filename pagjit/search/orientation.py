@@ -10,7 +10,7 @@ from pagjit.search.fcit.separators import TargetedTests
 from pagjit.search.results.test_log import TestLog
 from pagjit.search.runtime.problem import Problem
 
-_MOST_TRIPLES = 2_000_000
+_DENSE_DEGREE = 20
 
 
 class Orienter:
@@ -31,11 +31,14 @@ class Orienter:
         """The stored separators."""
         return self._problem.log.separators(self._reference)
 
+    def gives_up(self, skeleton: Edges) -> bool:
+        """Whether the rules stop short. A search that is out of time still gets its marks, unless
+        its graph is so dense that they would take seconds."""
+        return self._problem.control.stopped and _is_dense(skeleton)
+
     def orient(self, skeleton: Edges, rules: int = ALL_RULES) -> Edges:
         """Circles, R0, then the other rules to closure."""
-        # A search that is cut short still gets its marks, unless they would take seconds.
-        is_dense = (skeleton.degree**2).sum() > _MOST_TRIPLES
-        stop = self._problem.control.stop if is_dense else NEVER
+        stop = self._problem.control.stop if _is_dense(skeleton) else NEVER
         if self._problem.options.r4 == "stored":
             return orient(skeleton, self.separators, rules, stop)
         graph, decided = orient(skeleton, self.separators, 0, stop), TestLog()
@@ -56,3 +59,7 @@ class Orienter:
         decided.add(pair)
         if (row := log.find(pair)[0]) >= 0:
             decided.assign_each(pair, [log.members(row)], log.p[[row]])
+
+
+def _is_dense(skeleton: Edges) -> bool:
+    return bool((skeleton.degree**2).mean() > _DENSE_DEGREE**2)

@@ -20,7 +20,11 @@ class _Compiler:
     def _started(self) -> None:
         if not self._announced and sys.stderr is not None:
             self._announced = True
-            print(f"{NOTICE} This takes up to {_WAIT}, and is then cached.", file=sys.stderr, flush=True)
+            print(
+                f"{NOTICE} This takes up to {_WAIT}, and is then cached.",
+                file=sys.stderr,
+                flush=True,
+            )
         if self._depth == 0:
             self._since, self._was_collecting = time.perf_counter(), gc.isenabled()
             gc.disable()  # Numba makes so many objects that collecting them is a fifth of its time

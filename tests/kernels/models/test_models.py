@@ -167,6 +167,7 @@ def test_no_independence_is_claimed_from_a_singular_set(model):
     assert _p_value(family, at["X1"], at["X2"], ints([at["copy"]])) == 0
 
 
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
 def test_a_discrete_test_takes_memory_in_proportion_to_the_rows():
     rows = 20_000  # a full table of 9 variables with 20 levels would have 5e11 cells
     frame = pd.DataFrame(np.random.default_rng(0).integers(20, size=(rows, 9)))

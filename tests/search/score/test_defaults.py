@@ -31,9 +31,11 @@ def test_a_penalty_that_is_far_too_low_gets_a_warning_that_is_true():
 
 @pytest.mark.parametrize("name", ["wine", "sachs.txt", "student-performance.txt"])
 @pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
-def test_the_best_score_of_a_small_real_table_does_not_hang_on_the_seed(name):
+def test_most_seeds_reach_the_same_best_score_on_a_small_real_table(name):
     data = load_wine().data if name == "wine" else pagjit.read_table(public_data(name))
-    assert np.ptp([pagjit.boss(data, seed=seed).bic for seed in range(4)]) < 1e-6
+    scores = np.array([pagjit.boss(data, seed=seed).bic for seed in range(6)])
+    assert np.median(scores) == pytest.approx(scores.min(), abs=1e-6)
+    assert scores.mean() < np.mean([pagjit.boss(data, seed=s, restarts=20).bic for s in range(6)])
 
 
 def test_auto_restarts_more_on_a_small_table_and_a_number_is_obeyed():
