@@ -1,6 +1,6 @@
 """pagjit and its peers behind one call: an array in, a matrix of pagjit's marks out.
 
-All get penalty 2 and alpha 0.01, and depth 7 where they test. pagjit's FCIT has no depth limit.
+All get penalty 2 and alpha 0.01, and depth 7 where they test. pagjit's FCIT has its defaults.
 """
 
 from collections.abc import Callable
@@ -102,12 +102,14 @@ def _with_andrey(search, **options):
 
 # The first entrant of each search is the one that the others are compared with.
 ENTRANTS = [
-    _pagjit("BOSS", pagjit.boss, restarts=0, n_jobs=1),
+    _pagjit("BOSS", pagjit.boss, penalty=PENALTY, restarts=0, n_jobs=1),
     Entrant("BOSS", "FLOP", ("flopsearch",), _flop),
     _with_andrey("BOSS", lambda_value=PENALTY, seed=0),
     _pagjit("FCIT", pagjit.fcit),
     _pagjit("FCIT", pagjit.fcit, "pagjit, one thread", n_jobs=1),
-    _pagjit("FCIT", pagjit.fcit, "pagjit, as published", restarts=0, score_check=False),
+    _pagjit(
+        "FCIT", pagjit.fcit, "pagjit, as published", penalty=PENALTY, restarts=0, score_check=False
+    ),
     _with_tetrad("FCIT", "Fcit"),
     _pagjit("BOSS-FCI", pagjit.boss_fci, restarts=0, depth=DEPTH),
     _with_tetrad("BOSS-FCI", "BossFci"),

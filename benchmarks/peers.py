@@ -38,7 +38,7 @@ def accuracy(entrant, marks, simulation):
 
 def race(entrants, options):
     """A row for each data set and entrant. They take turns, so all meet the same machine."""
-    watches = [Stopwatch(entrant.run) for entrant in entrants]
+    watches = [Stopwatch(entrant.run, max(options.measured)) for entrant in entrants]
     seeds = range(options.seed, options.seed + options.runs)
     for measured, degree, seed in itertools.product(options.measured, options.degree, seeds):
         # The simulation's columns come shuffled.

@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -26,11 +27,24 @@ def asv(config, *arguments, environment=None, capture=False):
 def configure(scratch):
     """This checkout's suite, with the results kept apart from those of other runs."""
     settings = json.loads((ROOT / "asv.conf.json").read_text())
-    settings |= {"repo": str(ROOT), "benchmark_dir": str(ROOT / settings["benchmark_dir"])}
+    settings |= {"repo": str(ROOT), "benchmark_dir": str(scratch / "suite")}
     config = scratch / "asv.conf.json"
     config.write_text(json.dumps(settings))
     asv(config, "machine", "--yes", capture=True)
     return config
+
+
+def copy_suite(folder, tree):
+    """Leave out the files that import what this commit lacks, or asv would run none at all."""
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(ROOT / "benchmarks" / "suite", folder)
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    for path in folder.glob("[a-z]*.py"):
+        command = [sys.executable, "-c", f"import suite.{path.stem}"]
+        done = subprocess.run(command, cwd=folder.parent, env=environment, capture_output=True)
+        if done.returncode:
+            print(f"{path.name} cannot run on {tree.name[:8]}.")
+            path.unlink()
 
 
 def measure(config, commit, flags):
@@ -38,6 +52,7 @@ def measure(config, commit, flags):
     tree = config.parent / commit
     with tarfile.open(fileobj=io.BytesIO(git("archive", commit, "pagjit"))) as archive:
         archive.extractall(tree, filter="data")
+    copy_suite(config.parent / "suite", tree)
     run = "run", "--python=same", "--set-commit-hash", commit, *flags
     asv(config, *run, environment={"ASV_PYTHONPATH": str(tree)})
 

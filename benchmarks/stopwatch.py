@@ -7,13 +7,15 @@ import time
 import pagjit
 
 _WARM_UP_SECONDS = 300  # long enough to compile
+_WIDE = 320  # variables: a table this wide needs further kernels
 _REPEATS, _REPEAT_BELOW = 3, 1.0  # a search under a second counts its best of three
 
 
-def _serve(run, pipe):
+def _serve(run, pipe, wide):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some peers print as they go
     for seed in range(3):
         run(pagjit.simulate(40, 4, 4, 2000, seed).data.to_numpy().copy())
+    run(pagjit.simulate(wide, 2, 4, 1000).data.to_numpy().copy())
     pipe.send(None)
     while True:
         rows, times = pipe.recv(), []
@@ -27,10 +29,11 @@ def _serve(run, pipe):
 class Stopwatch:
     """A warmed-up entrant."""
 
-    def __init__(self, run):
+    def __init__(self, run, widest):
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(run, theirs), daemon=True)
+        arguments = run, theirs, min(widest, _WIDE)
+        self._process = context.Process(target=_serve, args=arguments, daemon=True)
         self._process.start()
         theirs.close()
         self._wait(_WARM_UP_SECONDS)

@@ -24,8 +24,33 @@ class SparsestPermutation:
         pagjit.sp(self.data)
 
 
+class Wide:
+    """One run each, since the largest takes several seconds."""
+
+    params, param_names = (2000, 10_000), ("variables",)
+    number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 600
+
+    def setup(self, variables):
+        self.data, self.search = simulation(variables).data, warmed("fcit")
+        self.search(self.data.iloc[:, :400])
+
+    def time_fcit(self, _):
+        self.search(self.data)
+
+
+class Dense:
+    """100 variables of degree 20."""
+
+    def setup(self):
+        self.data, self.search = pagjit.simulate(100, 20, 10, 1000).data, warmed("fcit")
+
+    def time_fcit(self):
+        self.search(self.data)
+
+
 class Memory:
-    params, param_names = (100, 1000), ("variables",)
+    timeout = 600
+    params, param_names = (100, 1000, 10_000), ("variables",)
 
     def setup(self, variables):
         self.data, self.search = simulation(variables).data, warmed("fcit")
@@ -38,12 +63,11 @@ class Threads:
     params, param_names = (1, 2), ("n_jobs",)
 
     def setup(self, n_jobs):
-        self.tables = [simulation(200, seed).data for seed in range(5)]
-        self.search = warmed("fcit", n_jobs=n_jobs)
+        self.data, self.search = simulation(1000).data, warmed("fcit", n_jobs=n_jobs)
+        self.search(self.data.iloc[:, :400])
 
-    def time_fcit_200_variables(self, _):
-        for data in self.tables:
-            self.search(data)
+    def time_fcit_1000_variables(self, _):
+        self.search(self.data)
 
 
 class Rows:
