@@ -13,10 +13,10 @@ from pagjit.data.oracle import Oracle
 from pagjit.errors import DataWarning, InputError
 from pagjit.graph.check import check_mag, check_pag
 from pagjit.graph.convert import dag_to_cpdag, dag_to_mag, dag_to_pag, mag_to_pag, pag_to_mag
+from pagjit.graph.formats.loading import read_graph
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge
-from pagjit.graph.knowledge_file import read_knowledge
-from pagjit.graph.loading import read_graph
+from pagjit.graph.knowledge.file import read_knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.separation import block_paths, m_separated
 from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
 from pagjit.search.lv_boss.api import lv_boss

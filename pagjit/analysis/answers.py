@@ -25,9 +25,9 @@ from pagjit.errors import InputError
 from pagjit.files import write_atomically
 from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES, Drawing
 from pagjit.graph.edges import MARKS_OF_SYMBOL
+from pagjit.graph.formats.saving import SUFFIXES
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
-from pagjit.graph.saving import SUFFIXES
 from pagjit.kernels.graphs.marks import CIRCLE
 from pagjit.search.results.result import Result
 

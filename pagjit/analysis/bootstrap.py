@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pagjit.analysis.consensus import agreed_mag
-from pagjit.analysis.resampling import Resample, check_resamples, graph_of, search_whole
+from pagjit.analysis.resampling import Resample, check_resamples, pag_from_rows, search_whole
 from pagjit.analysis.votes import Votes
 from pagjit.arrays import Ints
 from pagjit.data.memory import check_memory
@@ -21,7 +21,7 @@ from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES, Drawing
 from pagjit.graph.edges import MARKS_OF_SYMBOL
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.parts import edge_ends
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from pagjit.kernels.graphs.marks import CIRCLE, NONE
@@ -159,7 +159,7 @@ def sum_up(
         count += 1
     if unanimous and first is not None:
         graph = first.graph(names)
-        if reason := check_pag(graph_of(first.before_knowledge, names)).reason:
+        if reason := check_pag(pag_from_rows(first.before_knowledge, names)).reason:
             warn(f"Every resample gave the same graph, which is not a legal PAG: {reason}.")
     else:
         graph = _agreed_pag(plain_votes, names)

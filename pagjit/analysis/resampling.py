@@ -36,7 +36,7 @@ class Resample(NamedTuple):
 
     def graph(self, names: Sequence[str]) -> Graph:
         """The PAG, over the table's names."""
-        return graph_of(self.edges, names)
+        return pag_from_rows(self.edges, names)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +156,7 @@ def edge_rows(graph: Graph) -> Ints:
     return np.column_stack([a, b, graph.marks[b, a], graph.marks[a, b]])[a < b]
 
 
-def graph_of(edges: Ints, names: Sequence[str]) -> Graph:
+def pag_from_rows(edges: Ints, names: Sequence[str]) -> Graph:
     """The inverse of `edge_rows`, for a PAG."""
     marks = np.zeros((len(names), len(names)), np.int8)
     a, b, at_a, at_b = edges.T

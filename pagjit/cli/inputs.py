@@ -14,7 +14,7 @@ from pagjit.errors import InputError, listing, unknown_name, warn
 from pagjit.files import name_of, read_text, resolve_path
 from pagjit.graph.formats import document
 from pagjit.graph.formats.matrices import Coding
-from pagjit.graph.knowledge_names import Finder, absence, absent_names
+from pagjit.graph.knowledge.names import Finder, absence, absent_names
 from pagjit.search.catalogue import Search, options_of
 from pagjit.search.options import STARTS
 

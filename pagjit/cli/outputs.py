@@ -11,8 +11,8 @@ from pagjit.cli.inputs import Flags
 from pagjit.errors import InputError
 from pagjit.files import resolve_path
 from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES
+from pagjit.graph.formats.saving import checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
-from pagjit.graph.saving import checked_suffix
 from pagjit.search.options import check_whole
 
 if TYPE_CHECKING:

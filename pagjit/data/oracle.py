@@ -1,7 +1,7 @@
 """A known DAG in place of data."""
 
 from pagjit.graph.check import dag_edges
-from pagjit.graph.convert import Names, rows_of, split_nodes
+from pagjit.graph.convert import Names, distinct_rows, split_nodes
 from pagjit.graph.graph import Graph
 
 
@@ -14,8 +14,8 @@ class Oracle:
     def __init__(self, dag: Graph, latent: Names = (), selection: Names = ()) -> None:
         dag_edges(dag)
         self._dag = dag
-        self._latent = tuple(dag.names[v] for v in rows_of(dag, latent))
-        self._selection = tuple(dag.names[v] for v in rows_of(dag, selection))
+        self._latent = tuple(dag.names[v] for v in distinct_rows(dag, latent))
+        self._selection = tuple(dag.names[v] for v in distinct_rows(dag, selection))
         self._names = tuple(dag.names[v] for v in split_nodes(dag, self.latent, self.selection)[0])
 
     @property

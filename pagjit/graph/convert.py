@@ -71,7 +71,7 @@ def _like(graph: Graph, marks: Marks, kind: Kind) -> Graph:
     return Graph._trusted(marks, graph.names, kind, graph.latent)
 
 
-def rows_of(graph: Graph, names: Names) -> Ints:
+def distinct_rows(graph: Graph, names: Names) -> Ints:
     """The distinct rows of the named nodes, in order. A lone string is one name."""
     each = [names] if isinstance(names, str) else names
     return np.array(sorted({graph.index(name) for name in each}), np.int64)
@@ -79,7 +79,7 @@ def rows_of(graph: Graph, names: Names) -> Ints:
 
 def split_nodes(dag: Graph, latent: Names, selection: Names) -> tuple[Ints, Ints]:
     """The rows of the observed nodes and of the selection variables."""
-    hidden, selected = rows_of(dag, latent), rows_of(dag, selection)
+    hidden, selected = distinct_rows(dag, latent), distinct_rows(dag, selection)
     if both := [dag.names[v] for v in hidden if v in selected]:
         raise InputError(f"{listing(both)} cannot be both latent and a selection variable.")
     observed = np.ones(len(dag.names), np.bool_)

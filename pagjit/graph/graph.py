@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 
 from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError, unknown_name
-from pagjit.graph import saving
 from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
 from pagjit.graph.drawing.shading import ByPair, Numbers
 from pagjit.graph.edges import count_edges, name_edges
-from pagjit.graph.formats import matrices, nx, tetrad
+from pagjit.graph.formats import matrices, nx, saving, tetrad
 from pagjit.graph.kinds import with_kind
 from pagjit.graph.meaning import edge_table
 from pagjit.graph.neighbourhood import relatives, restrict, rows_near

@@ -5,7 +5,7 @@ import numpy as np
 from pagjit.arrays import Ints
 from pagjit.errors import InputError
 from pagjit.graph.check import edges_of
-from pagjit.graph.convert import Names, cpdag_to_dag, pag_to_mag, rows_of
+from pagjit.graph.convert import Names, cpdag_to_dag, distinct_rows, pag_to_mag
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 from pagjit.kernels.graphs.recursive_blocking import blocking_set
@@ -15,7 +15,7 @@ from pagjit.kernels.graphs.separation import are_separated
 def m_separated(graph: Graph, x: str, y: str, given: Names = ()) -> bool:
     """Whether `given` m-separates x and y in a DAG, a CPDAG, a MAG or a PAG."""
     edges = edges_of(pag_to_mag(graph) if _has_circles(graph) else _without_pattern(graph))
-    rows = rows_of(graph, given)
+    rows = distinct_rows(graph, given)
     return are_separated(edges, *_ends(graph, x, y, rows), rows)
 
 
@@ -27,7 +27,7 @@ def block_paths(
     It holds `containing`. Paths through `not_followed` are ignored, as if those were colliders.
     """
     edges = edges_of(graph if _has_circles(graph) else _without_pattern(graph))
-    kept, avoided = rows_of(graph, containing), rows_of(graph, not_followed)
+    kept, avoided = distinct_rows(graph, containing), distinct_rows(graph, not_followed)
     blocked = blocking_set(edges, *_ends(graph, x, y, np.append(kept, avoided)), kept, avoided)
     return {graph.names[v] for v in np.flatnonzero(blocked)}
 

@@ -6,7 +6,7 @@ driver and return a `Result`. `data` is a pandas or polars frame, a 2-D array, a
 """
 
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.search.fci import fci as fci_loop
 from pagjit.search.fci import star_fci
 from pagjit.search.fcit.loop import fcit as fcit_loop

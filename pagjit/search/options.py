@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from pagjit.data.prepare import MODELS
 from pagjit.errors import InputError, listing
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge
 
 Score = Callable[[int, tuple[int, ...]], float]
 Test = Callable[[int, int, tuple[int, ...]], float]

@@ -14,7 +14,7 @@ from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach_from_each
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
 from pagjit.search.results.result import Result
 from pagjit.study.simulation import Simulation
-from pagjit.study.truth import Truth, truth_for
+from pagjit.study.truth import Reference, truth_for
 
 COUNTS = (
     *("wrong_marks", "bidirected_shared", "bidirected_right", "bidirected_claimed", "tests"),
@@ -103,7 +103,7 @@ def _against_graph(estimate: Graph, truth: Graph) -> dict[str, float]:
     }
 
 
-def _against_dag(estimate: Graph, truth: Truth) -> dict[str, float]:
+def _against_dag(estimate: Graph, truth: Reference) -> dict[str, float]:
     assert truth.dag is not None
     a, b = edge_ends(estimate.marks)
     arrows, at_a = estimate.marks[a, b] == ARROW, estimate.marks[b, a]

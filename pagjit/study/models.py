@@ -23,7 +23,7 @@ _LOADINGS = 0.5, 0.9
 _BETWEEN_FACTORS = 0.3, 0.7
 
 
-class Model(NamedTuple):
+class WeightedDag(NamedTuple):
     """A DAG with weights. Nodes are numbered in causal order, the selection variables last."""
 
     causes: Ints  # by edge, as are the next two
@@ -35,7 +35,9 @@ class Model(NamedTuple):
     variances: Floats | None = None  # of each node's noise; None leaves them to be drawn
 
 
-def random_model(random: np.random.Generator, measured: int, edges: int, latents: int) -> Model:
+def random_model(
+    random: np.random.Generator, measured: int, edges: int, latents: int
+) -> WeightedDag:
     """The design of Ramsey, Andrews and Spirtes.
 
     A DAG that has too few nodes with two children is drawn again. If that keeps happening, as in a
@@ -50,10 +52,10 @@ def random_model(random: np.random.Generator, measured: int, edges: int, latents
     weights = random.uniform(-1, 1, edges)
     hidden = _choose_hidden(random, children, latents)
     shown = random.permutation(np.setdiff1d(np.arange(size), hidden))
-    return Model(causes, effects, weights, shown, hidden, _names(measured, latents))
+    return WeightedDag(causes, effects, weights, shown, hidden, _names(measured, latents))
 
 
-def factor_model(random: np.random.Generator, factors: int, items: int) -> Model:
+def factor_model(random: np.random.Generator, factors: int, items: int) -> WeightedDag:
     """A chain of hidden factors, each with items of its own. Every node has variance 1."""
     hidden, measured = np.arange(factors), factors * items
     causes = np.concatenate([hidden[:-1], hidden.repeat(items)])
@@ -61,10 +63,12 @@ def factor_model(random: np.random.Generator, factors: int, items: int) -> Model
     sizes = random.uniform(*_BETWEEN_FACTORS, factors - 1), random.uniform(*_LOADINGS, measured)
     weights = random.choice([-1, 1], len(causes)) * np.concatenate(sizes)
     shown, variances = factors + random.permutation(measured), np.append(1, 1 - weights**2)
-    return Model(causes, effects, weights, shown, hidden, _names(measured, factors), variances)
+    return WeightedDag(
+        causes, effects, weights, shown, hidden, _names(measured, factors), variances
+    )
 
 
-def given_model(random: np.random.Generator, dag: Any, latents: Any, variances: Any) -> Model:
+def given_model(random: np.random.Generator, dag: Any, latents: Any, variances: Any) -> WeightedDag:
     """The user's DAG, with some nodes hidden. What it leaves open is drawn as in a random one."""
     graph, matrix = _weighted(dag)
     order = causal_order(dag_edges(graph))
@@ -74,7 +78,7 @@ def given_model(random: np.random.Generator, dag: Any, latents: Any, variances: 
     weights = random.uniform(-1, 1, len(causes)) if matrix is None else matrix[causes, effects]
     hidden = _given_hidden(random, graph, causes, latents)
     shown = np.setdiff1d(np.arange(len(order)), hidden)
-    return Model(
+    return WeightedDag(
         causes=place[causes],
         effects=place[effects],
         weights=weights,
@@ -85,7 +89,7 @@ def given_model(random: np.random.Generator, dag: Any, latents: Any, variances: 
     )
 
 
-def with_selection(random: np.random.Generator, model: Model, count: int) -> Model:
+def with_selection(random: np.random.Generator, model: WeightedDag, count: int) -> WeightedDag:
     """Append the selection variables. Their weights are kept from zero, so that they bite."""
     if count and len(model.shown) < 2:
         raise InputError("A selection variable is an effect of two measured ones; there is one.")

@@ -6,7 +6,7 @@ from pagjit.arrays import Floats
 from pagjit.data.memory import check_memory
 from pagjit.errors import InputError
 from pagjit.limits import MAX_SIMULATED_CELLS
-from pagjit.study.models import Model
+from pagjit.study.models import WeightedDag
 
 KINDS = ("gaussian", "nongaussian", "nonlinear", "discrete")
 
@@ -32,7 +32,7 @@ def check_cells(nodes: int, n: int, selection: int) -> None:
     check_memory(needed, f"Simulating {n:,} rows of {nodes:,} nodes", "Ask for fewer.")
 
 
-def draw_rows(random: np.random.Generator, model: Model, n: int, kind: str) -> Floats:
+def draw_rows(random: np.random.Generator, model: WeightedDag, n: int, kind: str) -> Floats:
     """`[node, row]`. Each selection variable in turn keeps the half in which it is highest.
 
     What belongs to the model comes from a stream of its own, so that it is the same at any n.

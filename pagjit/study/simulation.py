@@ -17,7 +17,7 @@ from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import ARROW, TAIL
 from pagjit.search.options import check_choice, check_whole
-from pagjit.study.models import Model, factor_model, given_model, random_model, with_selection
+from pagjit.study.models import WeightedDag, factor_model, given_model, random_model, with_selection
 from pagjit.study.sampling import KINDS, check_cells, draw_rows
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def _refuse(where: str, **arguments: object) -> None:
 
 def _random(
     random: np.random.Generator, measured: Any, degree: Any, latents: Any, n: int, selection: int
-) -> Model:
+) -> WeightedDag:
     if measured is None or degree is None or latents is None:
         raise InputError("simulate needs measured, degree and latents; factors and items; or dag.")
     edges = check_design(measured, degree, latents, n, selection, KINDS[0])
@@ -139,14 +139,14 @@ def _random(
 
 def _factors(
     random: np.random.Generator, factors: Any, items: Any, n: int, selection: int
-) -> Model:
+) -> WeightedDag:
     check_whole("factors", factors, 1)
     check_whole("items", items, 1)
     _check_size(factors * (items + 1), n, selection)
     return factor_model(random, factors, items)
 
 
-def _named(model: Model, rows: Floats, kind: str) -> Simulation:
+def _named(model: WeightedDag, rows: Floats, kind: str) -> Simulation:
     """From nodes in causal order to the measured, then the latent, then the selection variables."""
     import pandas as pd
 

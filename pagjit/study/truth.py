@@ -15,7 +15,7 @@ from pagjit.kernels.graphs.marks import TAIL
 from pagjit.study.simulation import Simulation
 
 
-class Truth(NamedTuple):
+class Reference(NamedTuple):
     """The graph that a perfect search would return, and the causes behind it if they are known."""
 
     graph: Graph
@@ -23,10 +23,10 @@ class Truth(NamedTuple):
     latent: tuple[str, ...] = ()
 
 
-def truth_for(estimate: Graph, reference: Simulation | Graph) -> Truth:
+def truth_for(estimate: Graph, reference: Simulation | Graph) -> Reference:
     """The truth over the estimate's variables."""
     if isinstance(reference, Simulation):
-        truth = Truth(reference.pag, reference.dag, reference.latent)
+        truth = Reference(reference.pag, reference.dag, reference.latent)
     elif isinstance(reference, Graph):
         truth = _from_graph(estimate, reference)
     else:
@@ -41,7 +41,7 @@ def _check_shared(odd: set[str]) -> None:
         raise InputError(f"The graph and the truth do not share {listing(sorted(odd))}.")
 
 
-def _from_graph(estimate: Graph, reference: Graph) -> Truth:
+def _from_graph(estimate: Graph, reference: Graph) -> Reference:
     """Bring the reference to the estimate's kind, lest a circle count as wrong where it is due."""
     _check_shared(set(estimate.names) - set(reference.names))
     have, wanted = _kind_of(reference), _kind_of(estimate) or "pag"
@@ -49,16 +49,16 @@ def _from_graph(estimate: Graph, reference: Graph) -> Truth:
         measured = set(estimate.names)
         latent = tuple(name for name in reference.names if name not in measured)
         if wanted == "cpdag" and not latent:
-            return Truth(dag_to_cpdag(reference), reference)
+            return Reference(dag_to_cpdag(reference), reference)
         convert = dag_to_mag if wanted in ("dag", "mag") else dag_to_pag
-        return Truth(convert(reference, latent), reference, latent)
+        return Reference(convert(reference, latent), reference, latent)
     if have == "mag" and wanted == "pag":
-        return Truth(mag_to_pag(reference))
+        return Reference(mag_to_pag(reference))
     if have == "cpdag" and wanted == "pag":
-        return Truth(dag_to_pag(cpdag_to_dag(reference)))
+        return Reference(dag_to_pag(cpdag_to_dag(reference)))
     if have is None:
         warn("The reference is no DAG, CPDAG, MAG or PAG, so its marks were taken as they stand.")
-    return Truth(reference)
+    return Reference(reference)
 
 
 def _kind_of(graph: Graph) -> Kind | None:

@@ -8,9 +8,9 @@ import pytest
 from pagjit.errors import DataWarning, InputError
 from pagjit.graph.convert import dag_to_mag
 from pagjit.graph.formats.document import dump_document, load_document
+from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict, read_graph
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
-from pagjit.graph.loading import graph_from_dict, graph_to_dict, read_graph
 from pagjit.limits import MAX_VARIABLES
 from tests.graph.samples import AWKWARD_NAMES, EVERY_EDGE, chain, random_graph
 

@@ -7,8 +7,8 @@ from causallearn.search.ScoreBased.GES import ges
 from causallearn.utils.TXT2GeneralGraph import txt2generalgraph
 
 from pagjit.errors import InputError
+from pagjit.graph.formats.loading import read_graph
 from pagjit.graph.graph import Graph
-from pagjit.graph.loading import read_graph
 from tests.graph.samples import EVERY_EDGE, random_graph
 
 GRAPH = Graph.from_edges(["a o-> b", "b --> c", "c o-o d"])

@@ -8,7 +8,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Marks
 from pagjit.errors import InputError
-from pagjit.graph.convert import Names, rows_of
+from pagjit.graph.convert import Names, distinct_rows
 from pagjit.graph.edges import SYMBOL_OF_MARKS
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.cpdags import extend
@@ -69,7 +69,7 @@ def flags_of(graph: Graph, names: Names, argument: str) -> Flags:
     """Flag the nodes that an argument names."""
     if not isinstance(names, Iterable):
         raise InputError(f"{argument} must be a name or a list of names, not {names!r}.")
-    return np.isin(np.arange(len(graph.names)), rows_of(graph, names))
+    return np.isin(np.arange(len(graph.names)), distinct_rows(graph, names))
 
 
 def _may_hide(graph: Graph) -> bool:

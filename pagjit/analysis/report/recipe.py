@@ -6,7 +6,7 @@ from textwrap import indent
 
 from pagjit.graph.edges import name_edges
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge, knowledge_to_dict
+from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_to_dict
 from pagjit.search.results.saving import plain
 
 

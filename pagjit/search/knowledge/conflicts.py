@@ -21,7 +21,7 @@ def list_conflicts(
     return [*sorted(overruled), *sorted(_doubts(constraints, before, after, names))]
 
 
-def summary(conflicts: Sequence[str]) -> str:
+def conflict_warning(conflicts: Sequence[str]) -> str:
     """One warning for all of them."""
     first, *rest = conflicts
     more = f" result.conflicts has {len(rest)} more." if rest else ""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
-from pagjit.graph.knowledge import Knowledge, lay_out
+from pagjit.graph.knowledge.knowledge import Knowledge, lay_out
 from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.score.dags import Dag, dag_with, empty_dag, sort_parents_first

@@ -9,7 +9,7 @@ import numpy as np
 from pagjit.arrays import Flags
 from pagjit.graph.check import edges_of
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge, lay_out
+from pagjit.graph.knowledge.knowledge import Knowledge, lay_out
 from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, TO_POSSIBLE_CHILDREN, reach, reach_from_each
 from pagjit.kernels.graphs.cpdags import relax

@@ -1,6 +1,6 @@
 """The public search, declared like those of `search.api`."""
 
-from pagjit.graph.knowledge import Knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.search.lv_boss.driver import pag_of_best_model
 from pagjit.search.options import Columns, Options
 from pagjit.search.runtime.plan import Plan, as_search

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text, write_atomically
 from pagjit.graph.formats.document import dump_document, load_document
+from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import lay_out
-from pagjit.graph.loading import graph_from_dict, graph_to_dict
+from pagjit.graph.knowledge.knowledge import lay_out
 from pagjit.search.results.evidence import Evidence
 from pagjit.search.results.explain import Explainer
 from pagjit.search.results.hidden import hidden_table

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from pagjit.arrays import Ints
+from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
-from pagjit.graph.loading import graph_from_dict, graph_to_dict
+from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
 from pagjit.graph.parts import Kind, Names
 from pagjit.kernels.graphs.marks import ARROW
 from pagjit.search.results.evidence import Evidence, MarkList, Pair, Refusal

@@ -10,7 +10,7 @@ from pagjit.errors import warn
 from pagjit.graph.check import why_no_pag
 from pagjit.kernels.graphs.marks import list_edges
 from pagjit.kernels.score.dags import Dag
-from pagjit.search.knowledge.conflicts import list_conflicts, summary
+from pagjit.search.knowledge.conflicts import conflict_warning, list_conflicts
 from pagjit.search.knowledge.constraints import excluded
 from pagjit.search.knowledge.marks import directed_by_knowledge, lay_marks
 from pagjit.search.results.evidence import Evidence, MarkList, Pair
@@ -24,7 +24,9 @@ from pagjit.search.runtime.problem import Problem
 _NO_PAIRS = np.zeros((0, 2), np.int64)
 
 
-def assemble(algorithm: str, problem: Problem, outcome: Outcome, options: dict[str, Any]) -> Result:
+def to_result(
+    algorithm: str, problem: Problem, outcome: Outcome, options: dict[str, Any]
+) -> Result:
     """The result of a search that was called with these options."""
     if outcome.separators is not None:
         _judge(problem, outcome)
@@ -47,7 +49,7 @@ def warn_about(result: Result) -> None:
             "may mean nothing; fcit always gives a legal one."
         )
     if result.conflicts:
-        warn(summary(result.conflicts))
+        warn(conflict_warning(result.conflicts))
 
 
 def _judge(problem: Problem, outcome: Outcome) -> None:

@@ -8,7 +8,7 @@ from pagjit.errors import holding_warnings, warn
 from pagjit.search.options import Options
 from pagjit.search.results.result import Result
 from pagjit.search.runtime import meter
-from pagjit.search.runtime.assembly import assemble, warn_about
+from pagjit.search.runtime.assembly import to_result, warn_about
 from pagjit.search.runtime.compiling import clock
 from pagjit.search.runtime.control import Control
 from pagjit.search.runtime.outcome import Outcome
@@ -35,7 +35,7 @@ def run(
                 problem = Problem(data, checked, control)
             outcome = driver(problem)
             problem.stats["complete"] = not control.stopped
-            return assemble(algorithm, problem, outcome, given)
+            return to_result(algorithm, problem, outcome, given)
 
     try:
         if _is_brief(algorithm, data, checked):

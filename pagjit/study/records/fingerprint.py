@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge import Knowledge, knowledge_to_dict
+from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_to_dict
 from pagjit.search.catalogue import SEARCHES
 
 _DEEPEST = 40

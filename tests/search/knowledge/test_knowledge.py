@@ -7,7 +7,7 @@ import pytest
 
 import pagjit
 from pagjit import Graph, Knowledge
-from pagjit.graph.knowledge import constraints
+from pagjit.graph.knowledge.knowledge import constraints
 from pagjit.kernels.graphs.ancestry import find_cycle
 from tests.models import (
     CPDAG_SEARCHES,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pagjit
-from pagjit.graph.knowledge import constraints
+from pagjit.graph.knowledge.knowledge import constraints
 from pagjit.search.knowledge.marks import with_knowledge
 from tests.models import CPDAG_SEARCHES, exact_covariance, random_oracle, true_pag
 from tests.naive import ARROW, CIRCLE, TAIL

@@ -5,8 +5,8 @@ from contextlib import suppress
 import pytest
 
 from pagjit.errors import InputError
-from pagjit.graph.knowledge import Knowledge, constraints
-from pagjit.graph.knowledge_file import read_knowledge
+from pagjit.graph.knowledge.file import read_knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge, constraints
 
 TEXT = """/knowledge
 // Sections come in any order.

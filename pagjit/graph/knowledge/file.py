@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.files import Source, name_of, read_text
-from pagjit.graph.knowledge import Knowledge, Pair
-from pagjit.graph.knowledge_names import check_expansion
+from pagjit.graph.knowledge.knowledge import Knowledge, Pair
+from pagjit.graph.knowledge.names import check_expansion
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _TIER_NUMBER = re.compile(r"(\d{1,9})([*-]{0,2})[.:]?")

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.knowledge_layout import Layout
-from pagjit.graph.knowledge_names import Finder, absence, absent_names, check_counts
+from pagjit.graph.knowledge.layout import LaidOut
+from pagjit.graph.knowledge.names import Finder, absence, absent_names, check_counts
 from pagjit.kernels.constraints import Constraints
 
 Pair: TypeAlias = tuple[str, str]
@@ -50,7 +50,7 @@ class Knowledge:
             np.array([number[name] for pair in pairs for name in pair], np.int64).reshape(-1, 2)
             for pairs in (self._forbidden, self._required)
         )
-        Layout(self, self._mentioned, [[i] for i in range(len(number))])  # refuses contradictions
+        LaidOut(self, self._mentioned, [[i] for i in range(len(number))])  # refuses contradictions
 
     def _tier_numbers(self, numbers: Iterable[int], what: str) -> tuple[int, ...]:
         chosen = _items(numbers, what)
@@ -152,7 +152,7 @@ def knowledge_from_dict(parts: Mapping[str, Any]) -> Knowledge:
     return Knowledge(**parts)
 
 
-def lay_out(knowledge: Knowledge, names: Sequence[str], *, quiet: bool = False) -> Layout:
+def lay_out(knowledge: Knowledge, names: Sequence[str], *, quiet: bool = False) -> LaidOut:
     """Match knowledge to the names of a data set, all of its columns included."""
     if not isinstance(knowledge, Knowledge):
         raise InputError(
@@ -165,7 +165,7 @@ def lay_out(knowledge: Knowledge, names: Sequence[str], *, quiet: bool = False) 
             f"knowledge.without([{listing(absent)}])."
         )
     finder = Finder(names, quiet=quiet)
-    return Layout(knowledge, names, [finder.meant_by(name) for name in knowledge.names])
+    return LaidOut(knowledge, names, [finder.meant_by(name) for name in knowledge.names])
 
 
 def constraints(knowledge: Knowledge, names: Sequence[str]) -> Constraints:

@@ -8,12 +8,12 @@ import numpy as np
 
 from pagjit.arrays import Flags, Ints
 from pagjit.errors import InputError
-from pagjit.graph.knowledge_names import check_expansion
+from pagjit.graph.knowledge.names import check_expansion
 from pagjit.kernels.constraints import Constraints
 from pagjit.limits import MAX_KNOWLEDGE_PAIRS
 
 if TYPE_CHECKING:
-    from pagjit.graph.knowledge import Knowledge
+    from pagjit.graph.knowledge.knowledge import Knowledge
 
 # Forbidden wildcards fill blocks of a matrix, which costs far less than listing their pairs.
 _MOST_FORBIDDEN = 1000 * MAX_KNOWLEDGE_PAIRS
@@ -26,7 +26,7 @@ class _Pairs(NamedTuple):
     blocks: list[tuple[Ints, Ints]]
 
 
-class Layout:
+class LaidOut:
     """Checked knowledge, where `meant` has the variables behind each name that it mentions."""
 
     def __init__(

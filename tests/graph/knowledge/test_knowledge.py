@@ -5,7 +5,12 @@ import numpy as np
 import pytest
 
 from pagjit.errors import DataWarning, InputError
-from pagjit.graph.knowledge import Knowledge, constraints, knowledge_from_dict, knowledge_to_dict
+from pagjit.graph.knowledge.knowledge import (
+    Knowledge,
+    constraints,
+    knowledge_from_dict,
+    knowledge_to_dict,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
