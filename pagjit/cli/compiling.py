@@ -4,78 +4,79 @@ A kernel is compiled for each family of models that reaches it, so each input me
 """
 
 import time
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 import pagjit
+from pagjit.cli.inputs import Flags
 from pagjit.cli.outputs import say
 from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.compiler.jit import COMPILER
 from pagjit.search.catalogue import SEARCHES, options_of
 from pagjit.search.options import check_choice
 
-if TYPE_CHECKING:
-    import pandas as pd
+_OF_TABLES = "gaussian", "rank", "mixed", "basis", "discrete"
+MODELS = *_OF_TABLES, "oracle", "custom"
 
-Flags = dict[str, Any]
-
+_NARROW, _WIDE = 10, 400  # a wide table takes other paths through a search
 _KNOWLEDGE = pagjit.Knowledge([["X1"], ["X2"]], [("X3", "X4")], [("X5", "X6")], exogenous=["X1"])
 _VARIANTS: list[Flags] = [
     {},
     {"knowledge": _KNOWLEDGE, "r4": "test", "possible_dsep": True},
     {"score_check": False, "start": "fges"},
 ]
-
-
-def _simulation(kind: str = "gaussian") -> pagjit.Simulation:
-    return pagjit.simulate(measured=10, degree=4, latents=3, n=2000, kind=kind)
-
-
-def _with_gaps() -> "pd.DataFrame":
-    data = _simulation().data
-    return data.mask(np.eye(*data.shape, dtype=bool))
-
-
-def _with_a_category() -> "pd.DataFrame":
-    return _simulation().data.assign(X10=_simulation("discrete").data["X10"])
-
-
-def _own_functions() -> Flags:
-    return {"score": lambda y, parents: abs(len(parents) - 2.0), "test": lambda x, y, given: 0.0}
-
-
-# For each model, the data and the options of a search that uses it
-INPUTS: dict[str, Callable[[], tuple[Any, Flags]]] = {
-    "gaussian": lambda: (_simulation().data, {}),
-    "rank": lambda: (_with_gaps(), {"model": "rank", "missing": "em"}),
-    "mixed": lambda: (_with_a_category(), {"model": "mixed"}),
-    "basis": lambda: (_simulation("nonlinear").data, {"model": "basis"}),
-    "discrete": lambda: (_simulation("discrete").data, {"model": "discrete"}),
-    "oracle": lambda: (pagjit.Oracle(_simulation().dag, _simulation().latent), {}),
-    "custom": lambda: (_simulation().data, _own_functions()),
+_OWN_FUNCTIONS: Flags = {
+    "score": lambda y, parents: abs(len(parents) - 2.0),
+    "test": lambda x, y, given: 0.5 * (len(given) == 1),
 }
 
 
-def compile_kernels(models: Sequence[str] = tuple(INPUTS)) -> None:
+def compile_kernels(models: Sequence[str] = MODELS) -> None:
     """Compile every search and model now, for a container image or a cluster's workers."""
     if COMPILER == "interpreted":
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing is compiled. Unset it.")
     for model in models:
-        check_choice("--models", model, tuple(INPUTS))
+        check_choice("--models", model, MODELS)
+    for model in models:
+        with _step(f"{model} model"):
+            _run_searches(model)
+            if model in _OF_TABLES:
+                _run_on_tables(model)
+    with _step("graphs and effects"):
+        _run_graph_tools()
+
+
+@contextmanager
+def _step(name: str) -> Iterator[None]:
+    began = time.perf_counter()
     with holding_warnings([]):
-        for name in (*models, "graphs"):
-            began = time.perf_counter()
-            if name in INPUTS:
-                _run_searches(name)
-            else:
-                _run_graph_tools()
-            say(f"{name}: {time.perf_counter() - began:.0f} s")
+        yield
+    say(f"{name}: {time.perf_counter() - began:.0f} s")
+
+
+def _simulation(width: int = _NARROW, kind: str = "gaussian") -> pagjit.Simulation:
+    return pagjit.simulate(width, degree=4, latents=3, n=1000, kind=kind)
+
+
+def _input(model: str, width: int) -> tuple[Any, Flags]:
+    """The data and the options of a search that uses this model."""
+    simulation = _simulation(width, "discrete" if model == "discrete" else "gaussian")
+    data = simulation.data
+    if model == "oracle":
+        return pagjit.Oracle(simulation.dag, simulation.latent), {}
+    if model == "custom":
+        return data, _OWN_FUNCTIONS
+    if model == "mixed":
+        data = data.assign(X9=np.digitize(data["X9"], data["X9"].quantile([0.3, 0.7])))
+        return data, {"model": model, "discrete": ["X9"]}
+    return data, {"model": model}
 
 
 def _run_searches(model: str) -> None:
-    data, options = INPUTS[model]()
+    data, options = _input(model, _NARROW)
     for name, search in SEARCHES.items():
         if name == "lv_boss" and model not in ("gaussian", "rank"):
             continue
@@ -84,9 +85,20 @@ def _run_searches(model: str) -> None:
             result = search(data, **given)
             for x in result.graph.names[1:]:
                 result.explain("X1", x)
-    if model not in ("oracle", "custom"):
-        pagjit.bootstrap(data, resamples=2, n_jobs=1, knowledge=_KNOWLEDGE, **options)
-        pagjit.analyze(data, resamples=2, n_jobs=1, **options).edges()
+
+
+def _run_on_tables(model: str) -> None:
+    data, options = _input(model, _NARROW)
+    pagjit.bootstrap(data, resamples=2, n_jobs=1, knowledge=_KNOWLEDGE, **options)
+    pagjit.analyze(data, resamples=2, n_jobs=1, **options).edges()
+    if model != "discrete":
+        pagjit.fcit(data.mask(np.eye(*data.shape, dtype=bool)), missing="em", **options)
+    if model in ("gaussian", "rank"):  # only selection gives a likelihood with undirected edges
+        ring = np.eye(4) + 0.4 * (np.roll(np.eye(4), 1, 0) + np.roll(np.eye(4), -1, 0))
+        pagjit.fcit(pagjit.Covariance(np.linalg.inv(ring), 100_000))
+    data, options = _input(model, _WIDE)
+    pagjit.fcit(data, restarts=1, **options)
+    pagjit.grasp(data, restarts=0, tuck_depth=1, **options)
 
 
 def _run_graph_tools() -> None:

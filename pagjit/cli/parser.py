@@ -129,7 +129,7 @@ def _compare(parser: ArgumentParser) -> None:
 
 
 def _compile(parser: ArgumentParser) -> None:
-    about = f"only these of {', '.join(compiling.INPUTS)}; default all"
+    about = f"only these of {', '.join(compiling.MODELS)}; default all"
     parser.add_argument("--models", **flags.list_of(str, "NAME"), help=about)
 
 

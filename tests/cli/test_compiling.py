@@ -1,0 +1,39 @@
+"""After `pagjit compile`, nothing is left to compile. This needs a process of its own."""
+
+import sys
+import warnings
+
+import pagjit
+from pagjit.cli import main
+from tests import tour
+from tests.kernels.compiler.processes import python
+
+
+def kernels_in_use():
+    modules = [module for name, module in sys.modules.items() if name.startswith("pagjit.kernels")]
+    kernels = {each for m in modules for each in vars(m).values() if "is_entry" in dir(each)}
+    return {f"{k.__name__}{signature}" for k in kernels for signature in k.signatures}
+
+
+def further_work():
+    yield from tour.gaussian()
+    yield from tour.graphs()
+    data = pagjit.simulate(14, 4, 3, 600, seed=5).data
+    analysis = pagjit.analyze(data, resamples=3, n_jobs=1)
+    yield from (analysis.effect("X2", other) for other in data.columns[2:])
+    yield pagjit.lv_boss(pagjit.simulate(factors=2, items=4).data)
+    yield pagjit.fcit(pagjit.simulate(500, 3, 10, 200).data, restarts=0)
+
+
+def test_the_gaussian_model_needs_no_kernel_that_compile_left_out():
+    run = python("-m", "tests.cli.test_compiling")
+    assert run.stdout == "[]\n", run.stderr
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", pagjit.DataWarning)
+    assert main(["compile", "--models", "gaussian"]) == 0
+    compiled = kernels_in_use()
+    assert compiled
+    list(further_work())
+    print(sorted(kernels_in_use() - compiled))
