@@ -18,19 +18,22 @@ from pagjit.kernels.compiler.jit import COMPILER
 from pagjit.search.catalogue import SEARCHES, options_of
 from pagjit.search.options import check_choice
 
-_OF_TABLES = "gaussian", "rank", "mixed", "basis", "discrete"
+_LINEAR = "gaussian", "rank"
+_OF_TABLES = *_LINEAR, "mixed", "basis", "discrete"
 MODELS = *_OF_TABLES, "oracle", "custom"
 
 _NARROW, _WIDE = 10, 400  # a wide table takes other paths through a search
 _KNOWLEDGE = pagjit.Knowledge([["X1"], ["X2"]], [("X3", "X4")], [("X5", "X6")], exogenous=["X1"])
+_COMPLETE = pagjit.Graph.from_dag(np.tri(_NARROW, k=-1))  # as a start, it has edges to remove
 _VARIANTS: list[Flags] = [
     {},
     {"knowledge": _KNOWLEDGE, "r4": "test", "possible_dsep": True},
-    {"score_check": False, "start": "fges"},
+    {"start": _COMPLETE},
+    {"start": _COMPLETE, "score_check": False, "r4": "test"},
 ]
 _OWN_FUNCTIONS: Flags = {
     "score": lambda y, parents: abs(len(parents) - 2.0),
-    "test": lambda x, y, given: 0.5 * (len(given) == 1),
+    "test": lambda x, y, given: 0.5 * (len(given) == 1 and abs(x - y) > 2),
 }
 
 
@@ -45,6 +48,8 @@ def compile_kernels(models: Sequence[str] = MODELS) -> None:
             _run_searches(model)
             if model in _OF_TABLES:
                 _run_on_tables(model)
+            if model in _LINEAR:
+                _run_on_structures()
     with _step("graphs and effects"):
         _run_graph_tools()
 
@@ -78,7 +83,7 @@ def _input(model: str, width: int) -> tuple[Any, Flags]:
 def _run_searches(model: str) -> None:
     data, options = _input(model, _NARROW)
     for name, search in SEARCHES.items():
-        if name == "lv_boss" and model not in ("gaussian", "rank"):
+        if name == "lv_boss" and model not in _LINEAR:
             continue
         for variant in _VARIANTS:
             given = {key: v for key, v in (options | variant).items() if key in options_of(search)}
@@ -93,12 +98,18 @@ def _run_on_tables(model: str) -> None:
     pagjit.analyze(data, resamples=2, n_jobs=1, **options).edges()
     if model != "discrete":
         pagjit.fcit(data.mask(np.eye(*data.shape, dtype=bool)), missing="em", **options)
-    if model in ("gaussian", "rank"):  # only selection gives a likelihood with undirected edges
-        ring = np.eye(4) + 0.4 * (np.roll(np.eye(4), 1, 0) + np.roll(np.eye(4), -1, 0))
-        pagjit.fcit(pagjit.Covariance(np.linalg.inv(ring), 100_000))
     data, options = _input(model, _WIDE)
     pagjit.fcit(data, restarts=1, **options)
     pagjit.grasp(data, restarts=0, tuck_depth=1, **options)
+
+
+def _run_on_structures() -> None:
+    """Some kernels are reached only by selection, by a dense graph or by hidden factors."""
+    ring = np.eye(4) + 0.4 * (np.roll(np.eye(4), 1, 0) + np.roll(np.eye(4), -1, 0))
+    pagjit.fcit(pagjit.Covariance(np.linalg.inv(ring), 100_000))
+    dense = pagjit.simulate(30, degree=8, latents=6, n=5000).data
+    pagjit.fcit(dense, r4="test", score_check=False)
+    pagjit.lv_boss(pagjit.simulate(factors=3, items=5).data)
 
 
 def _run_graph_tools() -> None:
