@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pagjit
-from pagjit.analysis.analyze import noting_warnings
+from pagjit.analysis.preparing import noting_warnings
 from pagjit.cli.inputs import (
     Flags,
     Input,
@@ -31,8 +31,7 @@ def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any
     view = View.take_from(flags)
     check_targets(out, [file, flags.get("knowledge")], also=(".html", ".htm"))
     how, of_reading = take(flags, "algorithm", *_RESAMPLING), list[str]()
-    with noting_warnings(of_reading):
-        read = read_input(file, flags)
+    read = noting_warnings(of_reading, lambda: read_input(file, flags))
     read.require(view.around)
     analysis = _analyze(read, how)
     source, warnings = Path(name_of(file)).name, (*of_reading, *analysis.warnings)
