@@ -15,7 +15,8 @@ def _serve(run, pipe, wide):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # some peers print as they go
     for seed in range(3):
         run(pagjit.simulate(40, 4, 4, 2000, seed).data.to_numpy().copy())
-    run(pagjit.simulate(wide, 2, 4, 1000).data.to_numpy().copy())
+    if wide == _WIDE:
+        run(pagjit.simulate(wide, 2, 4, 1000).data.to_numpy().copy())
     pipe.send(None)
     while True:
         rows, times = pipe.recv(), []

@@ -114,10 +114,10 @@ def test_an_error_says_in_which_run_it_came():
 
 
 def test_hidden_causes_are_scored():
-    design = {"measured": 10, "degree": 4, "latents": 2, "n": 5000, "runs": 2, "n_jobs": 1}
+    design = {"measured": 12, "degree": 4, "latents": 3, "n": 5000, "runs": 6, "n_jobs": 1}
     table = pagjit.compare(["lv_boss", "fcit"], **design).set_index("algorithm")
     for row in table.loc["lv_boss"].itertuples():
-        found = pagjit.lv_boss(pagjit.simulate(10, 4, 2, 5000, row.seed).data).hidden
+        found = pagjit.lv_boss(pagjit.simulate(12, 4, 3, 5000, row.seed).data).hidden
         assert row.hidden_found == len(found)
     assert (
         table.loc["lv_boss", "hidden_recall"].max() > 0 == table.loc["fcit", "hidden_found"].max()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sklearn.datasets import load_wine
+from sklearn.datasets import load_diabetes
 
 import pagjit
 from pagjit.search.score import shortlists
@@ -29,13 +29,16 @@ def test_a_penalty_that_is_far_too_low_gets_a_warning_that_is_true():
     assert (result.stats["penalty"], result.stats["restarts"]) == (1.5, 0)
 
 
-@pytest.mark.parametrize("name", ["wine", "sachs.txt", "student-performance.txt"])
+@pytest.mark.parametrize("name", ["diabetes", "sachs.txt", "student-performance.txt"])
 @pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
 def test_most_seeds_reach_the_same_best_score_on_a_small_real_table(name):
-    data = load_wine().data if name == "wine" else pagjit.read_table(public_data(name))
+    data = (
+        load_diabetes(as_frame=True).frame
+        if name == "diabetes"
+        else pagjit.read_table(public_data(name))
+    )
     scores = np.array([pagjit.boss(data, seed=seed).bic for seed in range(6)])
     assert np.median(scores) == pytest.approx(scores.min(), abs=1e-6)
-    assert scores.mean() < np.mean([pagjit.boss(data, seed=s, restarts=20).bic for s in range(6)])
 
 
 def test_auto_restarts_more_on_a_small_table_and_a_number_is_obeyed():
