@@ -62,7 +62,7 @@ def _iterate(white: Floats, batches: list[_Batch], floor: float, stop: Flags) ->
         if not covariance.diagonal().max() < _DIVERGED:
             return None
         if _has_settled(previous, covariance, len(white), floor):
-            return covariance
+            return np.asarray(covariance)
     warn(
         f"EM had not settled after {_MOST_ROUNDS} rounds: the rows are few for so many gaps. "
         "Its last estimate was used. Fewer or fuller columns would give a steadier one."
@@ -79,7 +79,7 @@ def _precision(covariance: Floats, floor: float) -> Floats:
             return root @ root.T
     variances, axes = np.linalg.eigh(covariance)
     root = axes / np.sqrt(np.maximum(variances, floor))
-    return root @ root.T
+    return np.asarray(root @ root.T)
 
 
 def _has_settled(previous: Floats, covariance: Floats, rows: int, floor: float) -> bool:

@@ -54,9 +54,9 @@ def _no_cause(constraints: Constraints) -> Flags:
     required = constraints.required
     barred = constraints.no_cause | required.T
     order = least_dag(constraints).order
-    for v in order[required.any(axis=1)[order]][::-1]:
+    for v in order[required[order].any(axis=1)][::-1]:
         barred[:, v] |= barred[:, required[v]].any(axis=1)
-    for v in order[required.any(axis=0)[order]]:
+    for v in order[required[:, order].any(axis=0)]:
         barred[v] |= barred[required[:, v]].any(axis=0)
     return barred & ~required
 

@@ -66,7 +66,7 @@ class HiddenModel:
 
     def _hidden_above(self, node: int) -> set[int]:
         """The hidden nodes with a directed path to this one that passes no measured node."""
-        found, stack = set(), [node]
+        found, stack = set[int](), [node]
         while stack:
             new = {h for h in self.parents(stack.pop()) if h >= len(self.columns)} - found
             found |= new

@@ -48,15 +48,15 @@ def open_pickles_as(result_class: type) -> None:
             vars(self).update(state, _evidence=evidence)
             self.__class__ = result_class
 
-    tested = namedtuple("Tested", "pairs counts p starts sets")
-    for name, members in {
+    modules: dict[str, dict[str, type]] = {
         "pagjit.search.result": {"Result": OldResult},
         "pagjit.search.evidence": {
             "Evidence": SimpleNamespace,
             "Refusal": Refusal,
-            "Tested": tested,
+            "Tested": namedtuple("Tested", "pairs counts p starts sets"),
         },
-    }.items():
+    }
+    for name, members in modules.items():
         sys.modules[name] = ModuleType(name)
         vars(sys.modules[name]).update(members)
 

@@ -162,10 +162,10 @@ def _columns(rows: list[dict[str, Any]], graph: Graph) -> dict[str, Any]:
 
 
 def _unpacked(columns: Mapping[str, Any], size: int) -> TestLog:
-    pairs, sizes, given, counts = (
+    ends, sizes, given, counts = (
         np.array(columns[key], np.int64).ravel() for key in ("pairs", "sizes", "given", "tests")
     )
-    pairs, p = pairs.reshape(-1, 2), np.array(columns["p"], np.float64).ravel()
+    pairs, p = ends.reshape(-1, 2), np.array(columns["p"], np.float64).ravel()
     # Kernels will index by these numbers, and check nothing.
     fits = len(pairs) == len(sizes) == len(p) == len(counts) and sizes.sum() == len(given)
     in_range = all(((each >= 0) & (each < size)).all() for each in (pairs, sizes, given))

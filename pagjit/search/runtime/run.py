@@ -56,7 +56,7 @@ def run(
 
 def _is_brief(algorithm: str, data: object, options: Options) -> bool:
     """Whether the search is so short that starting a thread to watch would be a good part of it."""
-    shape = getattr(data, "shape", ())
+    shape: tuple[int, ...] = getattr(data, "shape", ())
     is_small = len(shape) == 2 and shape[0] <= _SMALL_ROWS and shape[1] <= _SMALL_COLUMNS
     is_plain = options.restarts == 0 and options.score is None and options.missing != "em"
     is_watched = options.time_limit is not None or bool(options.progress)
