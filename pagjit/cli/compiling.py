@@ -97,7 +97,7 @@ def _run_on_tables(model: str) -> None:
     pagjit.bootstrap(data, resamples=2, n_jobs=1, knowledge=_KNOWLEDGE, **options)
     pagjit.analyze(data, resamples=2, n_jobs=1, **options).edges()
     if model != "discrete":
-        pagjit.fcit(data.mask(np.eye(*data.shape, dtype=bool)), missing="em", **options)
+        pagjit.fcit(data.mask(np.eye(*data.shape) > 0), missing="em", **options)
     data, options = _input(model, _WIDE)
     pagjit.fcit(data, restarts=1, **options)
     pagjit.grasp(data, restarts=0, tuck_depth=1, **options)
