@@ -9,7 +9,7 @@ from pagjit.kernels.graphs.marks import CIRCLE, NONE
 _LEAST_SHOWN = 0.05
 
 
-def support_of(shares: Floats, at_a: int, at_b: int) -> float:
+def support_of(shares: Floats, at_a: int | np.int8, at_b: int | np.int8) -> float:
     """The share of resamples with an edge that has these arrowheads and tails.
 
     `shares[mark at a, mark at b]` is one pair's tally. A circle claims nothing, so any mark

@@ -76,17 +76,19 @@ def test_exogenous_knowledge_reaches_the_resamples():
 
 @pytest.mark.parametrize("name", PAG_SEARCHES)
 def test_every_search_takes_an_awkward_table(name):
-    data = trial(300).assign(same=1, rare=[1] + [0] * 299)
+    data = trial(300).assign(same=1, rare=[0] * 299 + [1])
     data["group"], data.loc[:4, "age"] = np.digitize(data.site, [-1, 1]), np.nan
-    analysis = analyze(data, name, resamples=3, n_jobs=1, discrete=iter(["group"]))
+    categories = [] if name == "lv_boss" else ["group"]  # it takes only numbers
+    analysis = analyze(data, name, resamples=3, n_jobs=1, discrete=iter(categories))
     assert any("'same' (constant)" in warning for warning in analysis.warnings)
-    assert analysis.unsigned == {"group"}
+    assert analysis.unsigned == set(categories)
     assert analysis.edges()[["strength", "adjacent", "confidence"]].notna().all().all()
     assert analysis.fit.p == pytest.approx(pagjit.check_fit(analysis.result, data).p)
     assert "resamples" not in analysis.explain("same", "dose")
     assert analysis.effect("rare", "outcome").status in ("zero", "unidentified")
-    with pytest.raises(InputError, match="3 categories"):
-        pagjit.effect(analysis.result, data, "group", "dose")
+    for cause in categories:
+        with pytest.raises(InputError, match="3 categories"):
+            pagjit.effect(analysis.result, data, cause, "dose")
 
 
 def test_a_column_that_took_no_part_has_no_effect_of_zero():

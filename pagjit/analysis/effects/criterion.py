@@ -54,7 +54,8 @@ class Criterion:
     def first_steps(self) -> Flags:
         """The second nodes of the possibly directed paths from x to y."""
         at_x = self._graph.marks[:, self.x]
-        return np.logical_and(self.leading_to_y, (at_x != NONE) & (at_x != ARROW))
+        steps: Flags = self.leading_to_y & (at_x != NONE) & (at_x != ARROW)
+        return steps
 
     @cached_property
     def obstacles(self) -> list[int]:

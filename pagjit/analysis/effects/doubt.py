@@ -13,6 +13,8 @@ from pagjit.analysis.inputs.diagram import Diagram, as_diagram
 from pagjit.analysis.resampling import Resample, Resampler
 from pagjit.errors import InputError
 
+_NOTHING: tuple[Status, float] = "unidentified", math.nan
+
 
 def with_doubt(
     found: Effect, diagram: Diagram, resampler: Resampler, resamples: Sequence[Resample]
@@ -41,18 +43,18 @@ def _answer(
     found: Effect, exogenous: list[str], resampler: Resampler, resample: Resample
 ) -> tuple[Status, float]:
     """What one resample's graph and rows give."""
-    table, nothing = resampler.table, ("unidentified", math.nan)
+    table = resampler.table
     if {found.cause, found.effect} & {table.names[j] for j in resample.absent}:
-        return nothing
+        return _NOTHING
     try:
         diagram = as_diagram(resample.graph(table.names), exogenous)
         criterion = criterion_for(diagram, found.cause, found.effect)
     except InputError:  # its graph shows selection, or contradicts itself
-        return nothing
+        return _NOTHING
     if not criterion.first_steps.any():
         return "zero", 0.0
     if (best := criterion.best_set()) is None:
-        return nothing
+        return _NOTHING
     rows = resampler.rows(resample.number)
     value = regress(table, found.cause, found.effect, named(diagram, best), rows).estimate
-    return nothing if math.isnan(value) else ("identified", value)
+    return _NOTHING if math.isnan(value) else ("identified", value)

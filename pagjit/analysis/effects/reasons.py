@@ -62,7 +62,8 @@ def what_would_settle(criterion: Criterion) -> str:
     cause, others = diagram.names[x], [diagram.names[w] for w in criterion.obstacles]
     ways = []
     if not (marks[:, x] == ARROW).any():
-        ways.append(f"that {cause} was set by design or by chance, Knowledge(exogenous={[cause]})")
+        exogenous = f"Knowledge(exogenous={[cause]}) (--exogenous)"
+        ways.append(f"that {cause} was set by design or by chance, {exogenous}")
     if (marks[criterion.obstacles, x] == CIRCLE).all():
         tiers = f"Knowledge(tiers={[others, [cause]]})"
         ways.append(f"that {cause} cannot cause {in_words(others, 'or')}, {tiers}")

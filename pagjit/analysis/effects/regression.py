@@ -59,7 +59,7 @@ def _from_covariance(covariance: Covariance, columns: list[int]) -> Slope:
 
 def _from_rows(table: Table, columns: list[int], rows: Ints | None) -> Slope:
     """The error is the HC3 sandwich, which holds when the spread varies, as it does for 0 and 1."""
-    values = table.values[:, columns] if rows is None else table.values[np.ix_(rows, columns)]
+    values = table.values[:, columns] if rows is None else table.values[:, columns][rows]
     values = values[~np.isnan(values).any(axis=1)]
     n = len(values)
     if n <= len(columns):

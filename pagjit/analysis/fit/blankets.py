@@ -34,7 +34,7 @@ class Blankets:
         """The set for one pair, adjacent or not."""
         x, y = sorted((a, b), key=self._places.__getitem__)
         blanket = self._blanket(y, self._ancestors[x] | self._ancestors[y])
-        return blanket[blanket != x]
+        return np.setdiff1d(blanket, [x])
 
     def independences(self) -> Iterator[tuple[int, Ints, Ints]]:
         """Each pair that is not adjacent, once: a node, others, and a set that separates them."""

@@ -1,7 +1,7 @@
 """The test of a whole graph: do the independences that it implies hold in the data?"""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from pagjit.analysis.fit.dependence import new_dependence
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.analysis.inputs.sample import Sample, as_sample
-from pagjit.data.table.table import MIN_ROWS, Table, take_rows
+from pagjit.data.table.gaps import MIN_ROWS
+from pagjit.data.table.table import Table, take_rows
 from pagjit.errors import InputError, warn
 from pagjit.graph.graph import Graph
 from pagjit.search.options import Columns, Options
@@ -84,7 +85,7 @@ def check_fit(
     `data` is a table or a `Covariance`. The options are those of the searches; for a result they
     default to the ones that it was found with.
     """
-    asked = {"model": model, "missing": missing, "basis_degree": basis_degree}
+    asked: dict[str, Any] = {"model": model, "missing": missing, "basis_degree": basis_degree}
     known = graph.options if isinstance(graph, Result) else {}
     chosen = {name: known.get(name) if value is None else value for name, value in asked.items()}
     options = Options(**{name: value for name, value in chosen.items() if value is not None})
@@ -105,7 +106,7 @@ def fit_of(pairs: Pairs) -> Fit:
     groups = list(pairs.independences())
     every_p = np.concatenate([np.zeros(0), *(measures.p for *_, measures in groups)])
     tested = every_p[~np.isnan(every_p)]
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (*pairs.named(np.array([xs[i], y])), pairs.named(given), size[i], p[i])
         for y, xs, given, (size, p) in groups
         for i in np.flatnonzero(p * len(tested) < LEVEL)

@@ -59,7 +59,7 @@ def as_diagram(source: Graph | Result, exogenous: Names = ()) -> Diagram:
     marks, may_hide = graph.marks.copy(), _may_hide(graph)
     if not may_hide:
         marks[(marks == TAIL) & (marks.T == TAIL)] = CIRCLE
-    for v in np.flatnonzero(designed):
+    for v in np.flatnonzero(designed).tolist():
         _point_away(marks, v, graph.names)
     measured = np.array([name not in graph.latent for name in graph.names])
     return Diagram(list_edges(marks), graph.names, may_hide, designed, measured)
@@ -87,7 +87,8 @@ def _point_away(marks: Marks, v: int, names: tuple[str, ...]) -> None:
     for w in np.flatnonzero(marks[:, v] == ARROW):
         raise InputError(
             f"{names[v]!r} is said to be exogenous, but the graph has an arrowhead at it, from "
-            f"{names[w]!r}. Search again with Knowledge(exogenous={[names[v]]})."
+            f"{names[w]!r}. Search again with Knowledge(exogenous={[names[v]]}) "
+            "(--exogenous)."
         )
     around = marks[v] != NONE
     marks[around, v] = TAIL

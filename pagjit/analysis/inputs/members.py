@@ -73,7 +73,8 @@ def first_circle(marks: Marks, far: Flags, at: Flags) -> Circle | None:
 
 def denied_causes(graph: Edges) -> Flags:
     """[a, b]: an arrowhead at a says that it does not cause b, yet a directed path leads there."""
-    return np.logical_and(reach_from_each(graph, TO_CHILDREN), graph.marks.T == ARROW)
+    denied: Flags = reach_from_each(graph, TO_CHILDREN) & (graph.marks.T == ARROW)
+    return denied
 
 
 def _closed(before: Edges, marks: Marks, may_hide: bool, member: Edges | None) -> Edges | None:
