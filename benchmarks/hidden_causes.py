@@ -54,7 +54,7 @@ def compare(label, draw, tables, options, change=None, model="auto"):
 def accuracy(options):
     """Linear Gaussian tables, by measured variables, degree, hidden variables and rows."""
     for design, tables in (
-        ((100, 6, 10, 1000), 30),
+        ((100, 6, 10, 1000), 60),
         ((20, 4, 4, 5000), 120),
         ((20, 4, 0, 1000), 100),
         ((100, 6, 0, 1000), 10),
@@ -73,7 +73,7 @@ def five_points(data):
 def assumptions(options):
     """Tables of 20 variables with nothing hidden, that are not linear and Gaussian."""
     draw = partial(pagjit.simulate, 20, 4, 0, 1000)
-    compare("skewed columns, rank", draw, 100, options, skewed, "rank")
+    compare("skewed columns, rank", draw, 60, options, skewed, "rank")
     compare("skewed columns", draw, 30, options, skewed)
     compare("skewed noise", partial(draw, kind="nongaussian"), 30, options)
     compare("five-point scales, rank", draw, 30, options, five_points, "rank")
@@ -151,7 +151,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--share", type=float, default=1.0)
-    parser.add_argument("--seed", type=int, default=1000, help="the first")
+    parser.add_argument("--seed", type=int, default=2000, help="the first")
     parser.add_argument("--table", type=Path, action="append", default=[], help="tab-separated")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", pagjit.DataWarning)

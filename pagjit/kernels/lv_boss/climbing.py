@@ -7,18 +7,18 @@ import numpy as np
 
 from pagjit.arrays import Floats, Ints
 from pagjit.kernels.compiler.jit import entry, inner
-from pagjit.kernels.lv_boss.fitting import Fit, maximise, misfit, new_fit
+from pagjit.kernels.lv_boss.fitting import Posterior, maximise, misfit, new_posterior
 from pagjit.kernels.lv_boss.moves import (
     DROPPED,
     SHORTLIST,
     SOURCE,
     TARGET,
-    Moves,
     Rules,
+    Shortlist,
+    fill_shortlist,
     is_required,
     may_add,
-    new_moves,
-    shortlist,
+    new_shortlist,
     total_cost,
 )
 from pagjit.kernels.lv_boss.network import Network
@@ -51,8 +51,8 @@ class Bench(NamedTuple):
     """All that one thread needs to try an edit."""
 
     patch: Patch
-    fit: Fit
-    moves: Moves
+    posterior: Posterior
+    shortlist: Shortlist
     saved_ends: Ints  # the sources and the targets before a move
     saved_values: Floats
 
@@ -60,14 +60,16 @@ class Bench(NamedTuple):
 def new_bench(size: int) -> Bench:
     """For a network with this many nodes."""
     saved = np.zeros((2, MOST_PARAMETERS), np.int64), np.zeros(MOST_PARAMETERS)
-    return Bench(new_patch(size), new_fit(), new_moves(), *saved)
+    return Bench(new_patch(size), new_posterior(), new_shortlist(), *saved)
 
 
 @inner
-def _score(patch: Patch, fit: Fit, network: Network, rules: Rules, goal: float) -> float:
+def _score(
+    patch: Patch, posterior: Posterior, network: Network, rules: Rules, goal: float
+) -> float:
     """Fit the patch, but give up if its BIC cannot reach the goal. Return that BIC."""
     n, cost = network.n, total_cost(patch, network, rules)
-    return n * maximise(patch, fit, rules.tolerance / n, (goal - cost) / n) + cost
+    return n * maximise(patch, posterior, rules.tolerance / n, (goal - cost) / n) + cost
 
 
 @inner
@@ -82,7 +84,7 @@ def _try_move(bench: Bench, network: Network, rules: Rules, move: Ints, score: f
         drop_edge(patch, dropped)
     if x >= 0:
         add_edge(patch, x, v, 0.0)
-    new = _score(patch, bench.fit, network, rules, score)
+    new = _score(patch, bench.posterior, network, rules, score)
     if new < score - _LEAST_GAIN:
         return new
     for i in range(size):
@@ -98,33 +100,36 @@ def _try_move(bench: Bench, network: Network, rules: Rules, move: Ints, score: f
 @inner
 def _climb(bench: Bench, network: Network, rules: Rules, score: float, goal: float) -> float:
     """Take the first move on the shortlist that helps, until none does or the goal is too far."""
-    moves = bench.moves
-    while bench.fit.work[0] < _MOST_WORK:
-        shortlist(bench.patch, bench.fit, network, rules, moves)
-        if score - goal > 2 * max(0.0, -moves.change[0]) + rules.edge:
+    shortlist = bench.shortlist
+    while bench.posterior.work[0] < _MOST_WORK:
+        fill_shortlist(bench.patch, bench.posterior, network, rules, shortlist)
+        if score - goal > 2 * max(0.0, -shortlist.change[0]) + rules.edge:
             break
         before = score
         for k in range(SHORTLIST):
-            if score == before and max(moves.edges[k, SOURCE], moves.edges[k, DROPPED]) >= 0:
-                score = _try_move(bench, network, rules, moves.edges[k], score)
+            if (
+                score == before
+                and max(shortlist.edges[k, SOURCE], shortlist.edges[k, DROPPED]) >= 0
+            ):
+                score = _try_move(bench, network, rules, shortlist.edges[k], score)
         if score == before:
             break
     return score
 
 
 @inner
-def _shared_noise(patch: Patch, fit: Fit, v: int, w: int) -> float:
+def _shared_noise(patch: Patch, posterior: Posterior, v: int, w: int) -> float:
     """How far the noises of two nodes are correlated beyond what the model expects."""
-    moment = fit.pull[v, w]
+    moment = posterior.pull[v, w]
     for i in range(patch.sizes[NODES], patch.sizes[FREE]):
         if patch.target[i] == w:
-            moment -= patch.value[i] * fit.pull[v, patch.source[i]]
-    excess = moment / patch.value[w] - fit.precision[v, w]
-    return float(excess / math.sqrt(fit.precision[v, v] * fit.precision[w, w]))
+            moment -= patch.value[i] * posterior.pull[v, patch.source[i]]
+    excess = moment / patch.value[w] - posterior.precision[v, w]
+    return float(excess / math.sqrt(posterior.precision[v, v] * posterior.precision[w, w]))
 
 
 @inner
-def _guess_weights(patch: Patch, fit: Fit, h: int, guesses: Floats) -> None:
+def _guess_weights(patch: Patch, posterior: Posterior, h: int, guesses: Floats) -> None:
     """Give first weights to the edges out of a new hidden node: at zero they have no gradient.
 
     One factor with loadings a gives correlations a[v] a[w]. So guess the loading of the child whose
@@ -136,14 +141,14 @@ def _guess_weights(patch: Patch, fit: Fit, h: int, guesses: Floats) -> None:
         strength = 0.0
         for j in range(first, last if patch.source[i] == h else first):
             if j != i and patch.source[j] == h:
-                strength += _shared_noise(patch, fit, patch.target[i], patch.target[j]) ** 2
+                strength += _shared_noise(patch, posterior, patch.target[i], patch.target[j]) ** 2
         if patch.source[i] == h and not strength <= strongest * 1.001:
             strongest, lead = strength, i
     siblings = count_edges(patch, patch.source, h) - 1
     guesses[lead] = min(0.9, max(0.1, 1.2 * (strongest / siblings) ** 0.25))
     for i in range(first, last):
         if patch.source[i] == h and i != lead:
-            shared = _shared_noise(patch, fit, patch.target[lead], patch.target[i])
+            shared = _shared_noise(patch, posterior, patch.target[lead], patch.target[i])
             guesses[i] = max(-0.9, min(0.9, shared / guesses[lead]))
     for i in range(first, last):
         if patch.source[i] == h:
@@ -207,18 +212,18 @@ def try_edit(
     add. If `firm`, the first to add must go in and stay. The climb gives up on a gain well below
     `least`. The bench is left with the patch as the climb ends, and with the work that it took.
     """
-    patch, fit = bench.patch, bench.fit
-    fit.work[0] = 0
+    patch, posterior = bench.patch, bench.posterior
+    posterior.work[0] = 0
     if not load_patch(patch, network, scope, edges):
         return -math.inf
-    before = _score(patch, fit, network, rules, math.inf)
+    before = _score(patch, posterior, network, rules, math.inf)
     if not _edit(patch, network, rules, edges, cuts, firm):
         return -math.inf
     for h in range(patch.sizes[OPEN]):
         if _is_new(patch, h):
-            _score(patch, fit, network, rules, -math.inf)
-            _guess_weights(patch, fit, h, bench.saved_values)
-    score = _score(patch, fit, network, rules, before - least + _FAR * rules.edge)
+            _score(patch, posterior, network, rules, -math.inf)
+            _guess_weights(patch, posterior, h, bench.saved_values)
+    score = _score(patch, posterior, network, rules, before - least + _FAR * rules.edge)
     score = _climb(bench, network, rules, score, before - least)
-    misfit(patch, fit)
+    misfit(patch, posterior)
     return before - score if math.isfinite(before - score) else -math.inf

@@ -51,7 +51,7 @@ _MOST_OPEN, _MOST_CLOSED = 1e6, 1e12  # signal to noise, on edges with and witho
 _OPTIMISM = 4.0  # how many times its next step's promise a fit may yet gain
 
 
-class Fit(NamedTuple):
+class Posterior(NamedTuple):
     """What is known about a patch at its present parameters."""
 
     loadings: Floats  # A
@@ -67,9 +67,9 @@ class Fit(NamedTuple):
     work: Floats  # one element: a count of the arithmetic done
 
 
-def new_fit() -> Fit:
+def new_posterior() -> Posterior:
     """Room for any patch."""
-    return Fit(
+    return Posterior(
         loadings=zero_rows(MOST_NODES, MOST_NODES),
         spread=zero_rows(MOST_NODES, MOST_NODES),
         filter=zero_rows(MOST_NODES, MOST_NODES),
@@ -85,46 +85,48 @@ def new_fit() -> Fit:
 
 
 @inner
-def _find_filter(patch: Patch, fit: Fit) -> float:
+def _find_filter(patch: Patch, posterior: Posterior) -> float:
     """Fill in A, P⁻¹ and K. Return ln|P|."""
     hidden, nodes, noise = patch.sizes[OPEN], patch.sizes[NODES], patch.value
     for h in range(hidden):
-        clear_row(fit.loadings, h, nodes)
-        fit.loadings[h, h] = 1.0
+        clear_row(posterior.loadings, h, nodes)
+        posterior.loadings[h, h] = 1.0
     for i in range(nodes, patch.sizes[PARAMETERS]):
         if patch.source[i] < hidden:
-            fit.loadings[patch.source[i], patch.target[i]] = -patch.value[i]
+            posterior.loadings[patch.source[i], patch.target[i]] = -patch.value[i]
     for h in range(hidden):
         for k in range(h + 1):
             total = 0.0
             for v in range(nodes):
-                total += fit.loadings[h, v] * fit.loadings[k, v] / noise[v]
-            fit.spread[h, k] = fit.spread[k, h] = total
-    log_determinant = invert_small(fit.spread, hidden)
+                total += posterior.loadings[h, v] * posterior.loadings[k, v] / noise[v]
+            posterior.spread[h, k] = posterior.spread[k, h] = total
+    log_determinant = invert_small(posterior.spread, hidden)
     for h in range(hidden):
-        clear_row(fit.filter, h, nodes)
-        subtract_rows(fit.filter, h, fit.spread[h], fit.loadings, hidden, 0, nodes)
+        clear_row(posterior.filter, h, nodes)
+        subtract_rows(
+            posterior.filter, h, posterior.spread[h], posterior.loadings, hidden, 0, nodes
+        )
         for v in range(nodes):
-            fit.filter[h, v] /= -noise[v]
+            posterior.filter[h, v] /= -noise[v]
     return log_determinant
 
 
 @inner
-def _expect(patch: Patch, fit: Fit) -> None:
+def _expect(patch: Patch, posterior: Posterior) -> None:
     """Fill in cov(r, columns) and cov(ĥ, columns), from the moments' other rows."""
     hidden, nodes, columns = patch.sizes[OPEN], patch.sizes[NODES], patch.sizes[COLUMNS]
     moments = patch.moments
     for v in range(hidden):
-        clear_row(fit.residual, v, columns)
+        clear_row(posterior.residual, v, columns)
     for v in range(hidden, nodes):
-        set_row(fit.residual, v, 1.0, moments, v, columns)
+        set_row(posterior.residual, v, 1.0, moments, v, columns)
     for i in range(nodes, patch.sizes[PARAMETERS]):
         x = patch.source[i]
         if x >= hidden:
-            subtract_row(fit.residual, patch.target[i], patch.value[i], moments, x, columns)
+            subtract_row(posterior.residual, patch.target[i], patch.value[i], moments, x, columns)
     for h in range(hidden):
         clear_row(moments, h, columns)
-        subtract_rows(moments, h, fit.filter[h], fit.residual, nodes, 0, columns)
+        subtract_rows(moments, h, posterior.filter[h], posterior.residual, nodes, 0, columns)
         for x in range(hidden, columns):
             moments[x, h] = moments[h, x]
 
@@ -142,80 +144,85 @@ def _is_in_bounds(patch: Patch) -> bool:
 
 
 @inner
-def misfit(patch: Patch, fit: Fit) -> float:
+def misfit(patch: Patch, posterior: Posterior) -> float:
     """Minus twice the log-likelihood of one row, less 1 + ln 2π for each measured node."""
     hidden, nodes, columns = patch.sizes[OPEN], patch.sizes[NODES], patch.sizes[COLUMNS]
-    total = _find_filter(patch, fit)
+    total = _find_filter(patch, posterior)
     for _ in range(2 if hidden else 1):  # the first pass gives the open columns to the second
-        _expect(patch, fit)
+        _expect(patch, posterior)
     for v in range(nodes):
-        set_row(fit.pull, v, 1 / patch.value[v], fit.residual, v, columns)
+        set_row(posterior.pull, v, 1 / patch.value[v], posterior.residual, v, columns)
         for h in range(hidden):
-            if fit.loadings[h, v] != 0:
-                share = -fit.loadings[h, v] / patch.value[v]
-                subtract_row(fit.pull, v, share, patch.moments, h, columns)
-        fit.energy[v] = fit.pull[v, v]
+            if posterior.loadings[h, v] != 0:
+                share = -posterior.loadings[h, v] / patch.value[v]
+                subtract_row(posterior.pull, v, share, patch.moments, h, columns)
+        posterior.energy[v] = posterior.pull[v, v]
     for i in range(nodes, patch.sizes[PARAMETERS]):
         v = patch.target[i]
-        fit.energy[v] -= patch.value[i] * fit.pull[v, patch.source[i]]
+        posterior.energy[v] -= patch.value[i] * posterior.pull[v, patch.source[i]]
     for v in range(nodes):
-        total += math.log(patch.value[v]) + fit.energy[v]
-        fit.energy[v] /= patch.value[v]
+        total += math.log(patch.value[v]) + posterior.energy[v]
+        posterior.energy[v] /= patch.value[v]
     return float(total - (nodes - hidden)) if _is_in_bounds(patch) else math.inf
 
 
 @inline
-def gradient(patch: Patch, fit: Fit, x: int, v: int) -> float:
+def gradient(patch: Patch, posterior: Posterior, x: int, v: int) -> float:
     """Of one row's log-likelihood, by the weight of x --> v."""
-    return float(fit.pull[v, x] + (fit.filter[x, v] if x < patch.sizes[OPEN] else 0.0))
+    return float(posterior.pull[v, x] + (posterior.filter[x, v] if x < patch.sizes[OPEN] else 0.0))
 
 
 @inline
-def edge_information(patch: Patch, fit: Fit, x: int, v: int, first: int, out: Floats) -> None:
+def edge_information(
+    patch: Patch, posterior: Posterior, x: int, v: int, first: int, out: Floats
+) -> None:
     """Between the weight of x --> v and each free one, from parameter `first` on."""
-    pull = fit.expected_pull
+    pull = posterior.expected_pull
     for j in range(first, patch.sizes[FREE]):
         y, w = patch.source[j], patch.target[j]
-        out[j] = fit.precision[v, w] * patch.moments[x, y] + pull[v, y] * pull[w, x]
+        out[j] = posterior.precision[v, w] * patch.moments[x, y] + pull[v, y] * pull[w, x]
 
 
 @inner
-def _find_expectations(patch: Patch, fit: Fit) -> None:
+def _find_expectations(patch: Patch, posterior: Posterior) -> None:
     """Fill in M, and G less the gradient: a noise is independent of all but its descendants."""
     hidden, nodes = patch.sizes[OPEN], patch.sizes[NODES]
     for v in range(nodes):
-        clear_row(fit.precision, v, nodes)
-        fit.precision[v, v] = 1 / patch.value[v]
+        clear_row(posterior.precision, v, nodes)
+        posterior.precision[v, v] = 1 / patch.value[v]
         for x in range(patch.sizes[COLUMNS]):
-            fit.expected_pull[v, x] = fit.pull[v, x] * is_above(patch, v, x)
+            posterior.expected_pull[v, x] = posterior.pull[v, x] * is_above(patch, v, x)
         for h in range(hidden):
-            share = fit.loadings[h, v] / patch.value[v]
-            subtract_row(fit.precision, v, share, fit.filter, h, nodes)
+            share = posterior.loadings[h, v] / patch.value[v]
+            subtract_row(posterior.precision, v, share, posterior.filter, h, nodes)
             if not is_above(patch, v, h):
-                fit.expected_pull[v, h] = -fit.filter[h, v]
+                posterior.expected_pull[v, h] = -posterior.filter[h, v]
 
 
 @inner
-def _inform(patch: Patch, fit: Fit) -> None:
+def _inform(patch: Patch, posterior: Posterior) -> None:
     """Set up the equations of a step.
 
     A noise that presses on its floor is held. So is each open node's strongest edge, to fix its
     scale, unless one is fixed already. Holding its noise instead would put a noise of zero at
     infinite weights.
     """
-    nodes, size, matrix = patch.sizes[NODES], patch.sizes[FREE], fit.system.matrix
-    _find_expectations(patch, fit)
+    nodes, size, matrix = patch.sizes[NODES], patch.sizes[FREE], posterior.system.matrix
+    _find_expectations(patch, posterior)
     for v in range(nodes):
         for w in range(v, nodes):
-            matrix[v, w] = fit.precision[v, w] ** 2 / 2
+            matrix[v, w] = posterior.precision[v, w] ** 2 / 2
         for j in range(nodes, size):
-            matrix[v, j] = fit.precision[v, patch.target[j]] * fit.expected_pull[v, patch.source[j]]
-        matrix[v, size] = (fit.energy[v] - fit.precision[v, v]) / 2
+            matrix[v, j] = (
+                posterior.precision[v, patch.target[j]]
+                * posterior.expected_pull[v, patch.source[j]]
+            )
+        matrix[v, size] = (posterior.energy[v] - posterior.precision[v, v]) / 2
         if patch.value[v] <= patch.floor[v] * 1.001 and matrix[v, size] < 0:
             matrix[v, v] = _HELD * (1 + matrix[v, v])
     for i in range(nodes, size):
-        edge_information(patch, fit, patch.source[i], patch.target[i], i, matrix[i])
-        matrix[i, size] = gradient(patch, fit, patch.source[i], patch.target[i])
+        edge_information(patch, posterior, patch.source[i], patch.target[i], i, matrix[i])
+        matrix[i, size] = gradient(patch, posterior, patch.source[i], patch.target[i])
     for h in range(patch.sizes[OPEN]):
         held, strongest = h, 0.0
         for i in range(nodes, patch.sizes[PARAMETERS]):
@@ -225,48 +232,48 @@ def _inform(patch: Patch, fit: Fit) -> None:
                     held, strongest = i, strength
         if held < size:
             matrix[held, held] = _HELD * (1 + matrix[held, held])
-    fit.work[0] += size**2 * (1 + size / 100) + 2 * nodes * patch.sizes[COLUMNS]
+    posterior.work[0] += size**2 * (1 + size / 100) + 2 * nodes * patch.sizes[COLUMNS]
 
 
 @inner
-def _step(patch: Patch, fit: Fit) -> None:
+def _step(patch: Patch, posterior: Posterior) -> None:
     """Go from the last parameters along the solution, as far as the first floor in the way."""
-    step, length = fit.system.solution, 1.0
+    step, length = posterior.system.solution, 1.0
     for v in range(patch.sizes[NODES]):
-        room = fit.last[v] - patch.floor[v]
+        room = posterior.last[v] - patch.floor[v]
         if room > 0.001 * patch.floor[v] and room + length * step[v] < 0:
             length = -room / step[v]
     for i in range(patch.sizes[FREE]):
-        patch.value[i] = fit.last[i] + length * step[i]
+        patch.value[i] = posterior.last[i] + length * step[i]
     for v in range(patch.sizes[NODES]):
         patch.value[v] = max(patch.value[v], patch.floor[v])
 
 
 @inner
-def maximise(patch: Patch, fit: Fit, tolerance: float, goal: float) -> float:
+def maximise(patch: Patch, posterior: Posterior, tolerance: float, goal: float) -> float:
     """Lower the misfit until a step promises less than `tolerance`, or `goal` is out of reach."""
     size, damping = patch.sizes[FREE], LEAST_DAMPING
     find_ancestors(patch)
-    best, moved = misfit(patch, fit), True
+    best, moved = misfit(patch, posterior), True
     for steps in range(_MOST_STEPS + 1):
         if moved:
-            _inform(patch, fit)
-        promise = factorise(fit.system, size, damping)
+            _inform(patch, posterior)
+        promise = factorise(posterior.system, size, damping)
         hopeless = steps > 0 and moved and damping < 0.01 and best - _OPTIMISM * promise > goal
         if promise < tolerance or hopeless or steps == _MOST_STEPS:
             break
-        solve(fit.system, size)
+        solve(posterior.system, size)
         for i in range(size):
-            fit.last[i] = patch.value[i]
-        _step(patch, fit)
-        new = misfit(patch, fit)
+            posterior.last[i] = patch.value[i]
+        _step(patch, posterior)
+        new = misfit(patch, posterior)
         moved = new < best
         if moved:
             best, damping = new, max(damping / 10, LEAST_DAMPING)
         else:
             damping = max(damping * 10, 0.01)
             for i in range(size):
-                patch.value[i] = fit.last[i]
+                patch.value[i] = posterior.last[i]
     if not moved:
-        misfit(patch, fit)
+        misfit(patch, posterior)
     return best

@@ -11,7 +11,7 @@ import numpy as np
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import inline, inner
 from pagjit.kernels.lv_boss.algebra import clear_row, factorise, invert, subtract_rows, zero_rows
-from pagjit.kernels.lv_boss.fitting import LEAST_DAMPING, Fit, edge_information, gradient
+from pagjit.kernels.lv_boss.fitting import LEAST_DAMPING, Posterior, edge_information, gradient
 from pagjit.kernels.lv_boss.network import Network
 from pagjit.kernels.lv_boss.patch import (
     ABSENT,
@@ -32,7 +32,7 @@ SHORTLIST = 3
 # As shares of an edge's cost: the predicted loss up to which a move is still worth a fit, and the
 # rough statistic from which an addition is worth a prediction.
 _SLACK, _SCREEN = 0.3, 0.15
-# The columns of `Moves.edges`: the ends of the edge to add, and the parameter to drop; or -1
+# The columns of `Shortlist.edges`: the ends of the edge to add, and the parameter to drop; or -1
 SOURCE, TARGET, DROPPED = range(3)
 
 
@@ -51,7 +51,7 @@ class Rules(NamedTuple):
     exogenous: Flags
 
 
-class Moves(NamedTuple):
+class Shortlist(NamedTuple):
     """The most promising moves, best first."""
 
     change: Floats
@@ -62,9 +62,9 @@ class Moves(NamedTuple):
     shift: Floats  # scratch, one row: how the parameters move with its weight
 
 
-def new_moves() -> Moves:
+def new_shortlist() -> Shortlist:
     """An empty shortlist."""
-    return Moves(
+    return Shortlist(
         change=np.zeros(SHORTLIST),
         edges=np.zeros((SHORTLIST, 3), np.int64),
         children=np.zeros(MOST_NODES, np.int64),
@@ -145,70 +145,72 @@ def may_add(patch: Patch, network: Network, rules: Rules, x: int, v: int) -> boo
 
 
 @inner
-def _note(moves: Moves, change: float, x: int, v: int, dropped: int) -> None:
+def _note(shortlist: Shortlist, change: float, x: int, v: int, dropped: int) -> None:
     """Put a move in its place on the shortlist. Rounding noise does not get it past another."""
     place = SHORTLIST
-    while place > 0 and change < moves.change[place - 1] - 1e-3:
+    while place > 0 and change < shortlist.change[place - 1] - 1e-3:
         place -= 1
     for k in range(SHORTLIST - 1, place, -1):
-        moves.change[k] = moves.change[k - 1]
+        shortlist.change[k] = shortlist.change[k - 1]
         for j in range(3):
-            moves.edges[k, j] = moves.edges[k - 1, j]
+            shortlist.edges[k, j] = shortlist.edges[k - 1, j]
     if place < SHORTLIST:
-        moves.change[place], edge = change, moves.edges[place]
+        shortlist.change[place], edge = change, shortlist.edges[place]
         edge[SOURCE], edge[TARGET], edge[DROPPED] = x, v, dropped
 
 
 @inner
-def _note_drops(patch: Patch, fit: Fit, network: Network, rules: Rules, moves: Moves) -> None:
+def _note_drops(
+    patch: Patch, posterior: Posterior, network: Network, rules: Rules, shortlist: Shortlist
+) -> None:
     """A hidden node keeps two children, and one that is not open keeps them all."""
     for i in range(patch.sizes[NODES], patch.sizes[FREE]):
         x, v = patch.source[i], patch.target[i]
         stays = _is_closed(patch, network, x) or is_required(patch, network, rules, x, v)
-        stays |= x < patch.sizes[OPEN] and moves.children[x] <= 2
-        moves.saving[i] = 0.0
+        stays |= x < patch.sizes[OPEN] and shortlist.children[x] <= 2
+        shortlist.saving[i] = 0.0
         if patch.status[x, v] == PRESENT and not stays:
-            moves.saving[i] = _edge_cost(patch, network, rules, x, v)
-            wald = network.n * patch.value[i] ** 2 / fit.system.inverse[i, i]
-            _note(moves, wald - moves.saving[i], -1, -1, i)
+            shortlist.saving[i] = _edge_cost(patch, network, rules, x, v)
+            wald = network.n * patch.value[i] ** 2 / posterior.system.inverse[i, i]
+            _note(shortlist, wald - shortlist.saving[i], -1, -1, i)
 
 
 @inner
 def _note_addition(
-    patch: Patch, fit: Fit, n: float, cost: float, moves: Moves, x: int, v: int
+    patch: Patch, posterior: Posterior, n: float, cost: float, shortlist: Shortlist, x: int, v: int
 ) -> None:
     """Note x --> v, alone or in place of the edge that it makes least needed."""
-    nodes, size, inverse = patch.sizes[NODES], patch.sizes[FREE], fit.system.inverse
-    cross, shift = moves.cross, moves.shift
+    nodes, size, inverse = patch.sizes[NODES], patch.sizes[FREE], posterior.system.inverse
+    cross, shift = shortlist.cross, shortlist.shift
     for w in range(nodes):
-        cross[w] = fit.precision[v, w] * fit.expected_pull[w, x]
-    edge_information(patch, fit, x, v, nodes, cross)
+        cross[w] = posterior.precision[v, w] * posterior.expected_pull[w, x]
+    edge_information(patch, posterior, x, v, nodes, cross)
     clear_row(shift, 0, size)
     subtract_rows(shift, 0, cross, inverse, size, 0, size)
-    own = fit.precision[v, v] * patch.moments[x, x] + fit.expected_pull[v, x] ** 2
-    information, slope = own, gradient(patch, fit, x, v)
+    own = posterior.precision[v, v] * patch.moments[x, x] + posterior.expected_pull[v, x] ** 2
+    information, slope = own, gradient(patch, posterior, x, v)
     for i in range(size):
         information += cross[i] * shift[0, i]
-        slope += fit.system.matrix[i, size] * shift[0, i]
+        slope += posterior.system.matrix[i, size] * shift[0, i]
     variance = 1 / max(information, 1e-3 * own)
     weight = slope * variance
     change, dropped, relief = cost - n * slope * weight, -1, 0.0
     for i in range(nodes, size):
         value = patch.value[i] + shift[0, i] * weight
         wald = n * value**2 / (inverse[i, i] + shift[0, i] ** 2 * variance)
-        if moves.saving[i] - wald > relief + 1e-3:
-            dropped, relief = i, moves.saving[i] - wald
+        if shortlist.saving[i] - wald > relief + 1e-3:
+            dropped, relief = i, shortlist.saving[i] - wald
     # A swap that promises next to nothing leads to an equivalent model.
     if dropped < 0 or (change < cost - 1 and change - relief < -0.5):
-        _note(moves, change - relief, x, v, dropped)
-    fit.work[0] += 4 * size
+        _note(shortlist, change - relief, x, v, dropped)
+    posterior.work[0] += 4 * size
 
 
 @inner
-def _is_promising(patch: Patch, fit: Fit, x: int, v: int, least: float) -> bool:
+def _is_promising(patch: Patch, posterior: Posterior, x: int, v: int, least: float) -> bool:
     """A cheap guess at whether the score statistic of x --> v, for one row, reaches `least`."""
     moments = patch.moments
-    statistic = gradient(patch, fit, x, v) ** 2 / (fit.precision[v, v] * moments[x, x])
+    statistic = gradient(patch, posterior, x, v) ** 2 / (posterior.precision[v, v] * moments[x, x])
     if statistic < least / 8:
         return False
     shared = 0.0
@@ -220,27 +222,31 @@ def _is_promising(patch: Patch, fit: Fit, x: int, v: int, least: float) -> bool:
 
 
 @inner
-def shortlist(patch: Patch, fit: Fit, network: Network, rules: Rules, moves: Moves) -> None:
+def fill_shortlist(
+    patch: Patch, posterior: Posterior, network: Network, rules: Rules, shortlist: Shortlist
+) -> None:
     """Fill in the moves that may lower the BIC. Places left over have neither edge."""
     hidden, size = patch.sizes[OPEN], patch.sizes[FREE]
     for k in range(SHORTLIST):
-        moves.change[k] = _SLACK * rules.edge
-        moves.edges[k, SOURCE] = moves.edges[k, DROPPED] = -1
+        shortlist.change[k] = _SLACK * rules.edge
+        shortlist.edges[k, SOURCE] = shortlist.edges[k, DROPPED] = -1
     for h in range(hidden):
-        moves.children[h] = count_edges(patch, patch.source, h)
-    factorise(fit.system, size, LEAST_DAMPING)
-    fit.work[0] += 2 * size**2 * (1 + size / 100)
-    invert(fit.system, size)
-    _note_drops(patch, fit, network, rules, moves)
+        shortlist.children[h] = count_edges(patch, patch.source, h)
+    factorise(posterior.system, size, LEAST_DAMPING)
+    posterior.work[0] += 2 * size**2 * (1 + size / 100)
+    invert(posterior.system, size)
+    _note_drops(patch, posterior, network, rules, shortlist)
     least = _SCREEN * rules.edge / network.n
     for v in range(patch.sizes[NODES]):
-        if not patch.core[v] or (v < hidden and moves.children[v] == 0):
+        if not patch.core[v] or (v < hidden and shortlist.children[v] == 0):
             continue
         for x in range(patch.sizes[COLUMNS]):
             if patch.status[x, v] != ABSENT or is_above(patch, v, x):
                 continue
-            if _is_closed(patch, network, x) or (x < hidden and moves.children[x] == 0):
+            if _is_closed(patch, network, x) or (x < hidden and shortlist.children[x] == 0):
                 continue
-            if _is_promising(patch, fit, x, v, least) and may_add(patch, network, rules, x, v):
+            if _is_promising(patch, posterior, x, v, least) and may_add(
+                patch, network, rules, x, v
+            ):
                 cost = _edge_cost(patch, network, rules, x, v)
-                _note_addition(patch, fit, network.n, cost, moves, x, v)
+                _note_addition(patch, posterior, network.n, cost, shortlist, x, v)

@@ -95,7 +95,7 @@ class Draft:
 
     def adopt(self, bench: Bench) -> Equations:
         """Take on the bench's patch. Return what it replaced, for `restore`."""
-        network, patch, fit = self.network, bench.patch, bench.fit
+        network, patch, posterior = self.network, bench.patch, bench.posterior
         opened, count, columns, _, size = patch.sizes.tolist()
         members, nodes = patch.member[:columns], patch.member[:count].copy()
         old = Equations(
@@ -108,7 +108,7 @@ class Draft:
         )
         source, target = patch.source[count:size], patch.target[count:size]
         value = patch.value[count:size]
-        among = patch.moments[:opened, :opened] + fit.spread[:opened, :opened]
+        among = patch.moments[:opened, :opened] + posterior.spread[:opened, :opened]
         scale = np.ones(columns)  # that gives each hidden node a variance of 1
         scale[:opened] = among.diagonal() ** -0.5
         edges = np.zeros((count, columns), np.bool_)
@@ -120,7 +120,7 @@ class Draft:
         # An open node's expectation is linear in the other columns, so its moments follow theirs.
         residuals = np.eye(count, columns)
         residuals[target, source] = -value
-        expectation = -fit.filter[:opened, :count] @ residuals[:, opened:]
+        expectation = -posterior.filter[:opened, :count] @ residuals[:, opened:]
         moments = expectation @ network.moments[members[opened:]]
         moments[:, nodes[:opened]] = among * scale[:opened]
         moments *= scale[:opened, None]
@@ -156,15 +156,20 @@ class Draft:
 
     def misfit(self) -> float:
         """That of one row, as `kernels.lv_boss.fitting` defines it, with every hidden node open."""
-        network, measured, hidden = self.network, self.measured, self.hidden
-        nodes, (arrows, weights) = [*range(measured), *hidden], self.arrows()
-        noise = network.noise[nodes]
-        mixing = np.eye(len(self.parents))
-        mixing[arrows[:, 0], arrows[:, 1]] = -weights
-        mixing = mixing[nodes][:, nodes] / np.sqrt(noise)
-        seen, unseen = mixing[:measured], mixing[measured:]
-        precision, pull = unseen @ unseen.T, unseen @ seen.T
-        correlation = network.moments[:measured, :measured]
-        squares = np.sum(seen * (correlation @ seen))
-        squares -= np.sum(np.linalg.solve(precision, pull) * (pull @ correlation))
-        return float(np.log(noise).sum() + np.linalg.slogdet(precision)[1] + squares - measured)
+        network, measured, nodes = (
+            self.network,
+            self.measured,
+            [*range(self.measured), *self.hidden],
+        )
+        arrows, weights = self.arrows()
+        mixing = np.eye(len(self.parents))  # from the nodes to their standardised noises
+        mixing[arrows[:, 1], arrows[:, 0]] = -weights
+        mixing = mixing[nodes] / np.sqrt(network.noise[nodes, None])
+        seen, unseen = mixing[:, :measured], mixing[:, self.hidden]
+        correlation, total = network.moments[:measured, :measured], -float(measured)
+        for row in seen:
+            ends = np.flatnonzero(row)
+            total += row[ends] @ correlation[ends[:, None], ends] @ row[ends]
+        precision, pull = unseen.T @ unseen, unseen.T @ seen
+        total -= np.sum(np.linalg.solve(precision, pull) * (pull @ correlation))
+        return float(total + np.log(network.noise[nodes]).sum() + np.linalg.slogdet(precision)[1])

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing
 from pagjit.kernels.graphs.conversions import mag_of_dag, pag_of_mag
 from pagjit.kernels.graphs.marks import ARROW, TAIL, list_edges
@@ -22,18 +23,12 @@ def pag_of_best_model(problem: Problem) -> Outcome:
     """Run BOSS, add hidden nodes to its DAG, and keep what all equivalent MAGs agree on."""
     _check_model(problem)
     dag = find_dag(problem)
-    draft = _first_draft(problem, dag)
-    cost = problem.penalty * math.log(draft.network.n)
-    gains = find_hidden(problem, Editor(problem, draft, new_rules(cost, problem.constraints)))
-    model = _numbered(draft, gains)
-    marks = np.zeros((problem.size + len(gains),) * 2, np.int8)
-    causes, effects = model.arrows.T
-    marks[causes, effects], marks[effects, causes] = ARROW, TAIL
-    mag = mag_of_dag(list_edges(marks), np.arange(problem.size), np.zeros(0, np.int64))
+    model, score = _find_model(problem, dag)
+    mag = _mag_of(model, problem.size)
     return Outcome(
         graph=pag_of_mag(list_edges(mag)),
         dag=dag,
-        bic=bic(draft, cost),
+        bic=score,
         separators=separators_of(mag),
         mag=mag,
         model=model,
@@ -62,11 +57,17 @@ def _check_model(problem: Problem) -> None:
         )
 
 
-def _first_draft(problem: Problem, dag: Dag) -> Draft:
+def _find_model(problem: Problem, dag: Dag) -> tuple[Model, float]:
+    """The best DAG with hidden nodes that is found from this one, and its BIC."""
     moments = problem.dataset.moments
     assert moments is not None
+    if problem.control.stopped:
+        return Model(arrows=np.argwhere(dag.marks() == ARROW), gains=np.zeros(0)), dag.scores.sum()
     parents = [dag.parents[v, : dag.counts[v]].tolist() for v in range(problem.size)]
-    return Draft(moments.correlation, moments.n, parents, problem.constraints.most_parents)
+    draft = Draft(moments.correlation, moments.n, parents, problem.constraints.most_parents)
+    cost = problem.penalty * math.log(moments.n)
+    gains = find_hidden(problem, Editor(problem, draft, new_rules(cost, problem.constraints)))
+    return _numbered(draft, gains), bic(draft, cost)
 
 
 def _numbered(draft: Draft, gains: dict[int, float]) -> Model:
@@ -75,3 +76,12 @@ def _numbered(draft: Draft, gains: dict[int, float]) -> Model:
     number = np.arange(len(draft.parents))
     number[hidden] = draft.measured + np.arange(len(hidden))
     return Model(arrows=number[draft.arrows()[0]], gains=np.array([gains[h] for h in hidden]))
+
+
+def _mag_of(model: Model, measured: int) -> Marks:
+    marks = np.zeros((measured + len(model.gains),) * 2, np.int8)
+    causes, effects = model.arrows.T
+    marks[causes, effects], marks[effects, causes] = ARROW, TAIL
+    if len(marks) == measured:
+        return marks
+    return mag_of_dag(list_edges(marks), np.arange(measured), np.zeros(0, np.int64))

@@ -15,7 +15,7 @@ from pagjit.search.runtime.problem import Problem
 
 _LEAST_GAIN = 0.5  # in BIC; less may be the error of a fit
 _USUAL_NODES, _SETTLING_NODES = 16, 48  # in a patch, beyond which it opens no more neighbours
-# In the kernels' count of arithmetic. Sparse tables use about a sixth of the allowance.
+# In the kernels' count of arithmetic. Sparse tables use about a quarter of the allowance.
 _WORK_PER_VARIABLE, _WORK_PER_TRY = 6e6, 1e4
 
 
@@ -111,7 +111,7 @@ class Editor:
             np.array(edges, np.int64),
         )
         gain = try_edit(bench, network, self.rules, scope, listed, len(edit.cuts), edit.firm, least)
-        self._work[thread] += int(bench.fit.work[0]) + _WORK_PER_TRY
+        self._work[thread] += int(bench.posterior.work[0]) + _WORK_PER_TRY
         return round(gain, 3)  # so that rounding noise does not order equal gains
 
     def _scope(self, edges: list[int], around: tuple[int, ...], most: int) -> Scope:

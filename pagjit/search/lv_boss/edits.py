@@ -127,11 +127,11 @@ def additions(draft: Draft, v: int, cost: float) -> Iterator[Edit]:
     moments, count, n = network.moments, network.counts[v], network.n
     variances = np.maximum(moments.diagonal(), 1e-9)
     shared = moments[v] - network.weights[v, :count] @ moments[network.parents[v, :count]]
-    wanted = n * shared**2 > cost / 2 * network.noise[v] * variances
+    wanted = n * shared**2 > 0.3 * cost * network.noise[v] * variances
     edges = [(x, v) for x in np.flatnonzero(wanted & ~draft.descendants(v)).tolist()]
     if v >= draft.measured:
         shared = moments[v] - (network.weights * moments[v][network.parents]).sum(axis=1)
-        wanted = n * shared**2 > cost / 4 * network.noise * variances[v]
+        wanted = n * shared**2 > 0.15 * cost * network.noise * variances[v]
         edges += [(v, y) for y in np.flatnonzero(wanted).tolist() if y != v]
     for x, y in edges:
         in_use = all(end < draft.measured or draft.children[end] for end in (x, y))

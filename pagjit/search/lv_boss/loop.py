@@ -16,7 +16,7 @@ from pagjit.search.runtime.problem import Problem
 _MOST_ROUNDS = 6
 # A new hidden node seldom pays before it has all its children. It is grown on trial if it loses
 # less than this many edges' cost; by the number of its first children.
-_CREDIT = {2: 0.75, 3: 1.3}
+_CREDIT = {2: 1.2, 3: 1.6}
 _BATCH = 256  # sites, between looks at the allowance of work
 _FINAL_TOLERANCE, _FINAL_SWEEPS = 1e-4, 3
 
@@ -36,14 +36,15 @@ def find_hidden(problem: Problem, editor: Editor) -> dict[int, float]:
         _remove_doubtful(editor)
         _replace_forbidden(problem, editor)
         for h in editor.draft.hidden * _FINAL_SWEEPS:
-            editor.refit(h, _FINAL_TOLERANCE)
+            if not problem.control.stopped:
+                editor.refit(h, _FINAL_TOLERANCE)
         return {h: _gain(editor, h) for h in editor.draft.hidden}
 
 
 def _add_hidden(problem: Problem, editor: Editor, near: set[int]) -> None:
     """Try a hidden node at every site, on all threads; then add them, the most promising first."""
-    draft = editor.draft
-    listed, gains = sites.triples(draft, near) + sites.pairs(draft, near), dict[Site, float]()
+    draft, gains = editor.draft, dict[Site, float]()
+    listed = sites.triples(draft, near, problem.control.stop) + sites.pairs(draft, near)
 
     def screen(thread: int, site: Site) -> float:
         return -math.inf if problem.control.stopped else _best_birth(editor, site, thread)[0]
@@ -95,7 +96,7 @@ def _mend(editor: Editor, near: set[int]) -> None:
             editor.apply_each(partial(of_hidden, h))
     changed = editor.changed()
     for v in sorted(changed.union(*(draft.children[x] for x in changed))):
-        if v < draft.measured:
+        if v < draft.measured and not editor.must_stop:
             editor.apply_each(partial(of_measured, v))
 
 

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from pagjit.arrays import Flags
 from pagjit.kernels.lv_boss.network import noise_correlations
 from pagjit.search.lv_boss.draft import Draft
 
@@ -13,11 +14,13 @@ _HINT = 4.0  # the chi-square at which two noises seem correlated
 _MOST_PER_NODE = 5  # sites of each size
 
 
-def triples(draft: Draft, near: set[int]) -> list[Site]:
+def triples(draft: Draft, near: set[int], stop: Flags) -> list[Site]:
     """Triangles, and paths of three whose ends just missed an edge, with a node in `near`."""
     neighbours = [draft.neighbours(v) for v in range(len(draft.parents))]
     closed, paths = set[Site](), list[Site]()
     for x, around in enumerate(neighbours):
+        if stop[0]:
+            return []
         if x in near or not near.isdisjoint(around):
             for a, b in combinations(sorted(around), 2):
                 if b in neighbours[a]:

@@ -52,7 +52,7 @@ def some_edits(draft):
     for h in draft.hidden:
         for kind in edits.OF_HIDDEN:
             yield from list(kind(draft, h))[:3]
-    for site in sites.triples(draft, set(range(14)))[:3]:
+    for site in sites.triples(draft, set(range(14)), [False])[:3]:
         yield from edits.births(draft, site)
 
 
