@@ -3,6 +3,7 @@
 All get penalty 2 and alpha 0.01, and depth 7 where they test. pagjit's FCIT has its defaults.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache, partial
 from importlib.util import find_spec
@@ -22,6 +23,7 @@ class Entrant(NamedTuple):
     tool: str
     needs: tuple[str, ...]  # modules
     run: Callable
+    most_variables: float = math.inf  # beyond these it would take many minutes
 
     def is_installed(self):
         return all(find_spec(module) for module in self.needs)
@@ -103,7 +105,7 @@ def _with_andrey(search, **options):
 # The first entrant of each search is the one that the others are compared with.
 ENTRANTS = [
     _pagjit("BOSS", pagjit.boss, penalty=PENALTY, restarts=0, n_jobs=1),
-    Entrant("BOSS", "FLOP", ("flopsearch",), _flop),
+    Entrant("BOSS", "FLOP", ("flopsearch",), _flop, most_variables=1000),
     _with_andrey("BOSS", lambda_value=PENALTY, seed=0),
     _pagjit("FCIT", pagjit.fcit),
     _pagjit("FCIT", pagjit.fcit, "pagjit, one thread", n_jobs=1),

@@ -47,7 +47,8 @@ def race(entrants, options):
         print(f"{measured} variables, degree {degree}, seed {seed}", file=sys.stderr)
         for entrant, watch in zip(entrants, watches, strict=True):
             row = {"variables": measured, "degree": degree, "seconds": math.nan}
-            if timed := watch.time(rows, options.time_limit):
+            takes_part = measured <= entrant.most_variables
+            if takes_part and (timed := watch.time(rows, options.time_limit)):
                 row |= {"seconds": timed[0], **accuracy(entrant, timed[1], simulation)}
             yield {"search": entrant.search, "tool": entrant.tool, **row}
     for watch in watches:

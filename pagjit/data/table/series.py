@@ -58,7 +58,7 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, K
         _warn_of_doubtful_labels(levels, name)
     code_of = {level: code for code, level in enumerate(levels)}
     places = np.array([np.nan if cell is None else code_of[cell] for cell in cells], np.float64)
-    return places[codes], "categories"
+    return np.asarray(places[codes], np.float64), "categories"
 
 
 def _has_order(series: pd.Series) -> bool:
