@@ -56,8 +56,7 @@ def test_only_a_tested_release_gets_the_custom_compiler(monkeypatch):
 
 
 def test_stock_numba_gives_the_same_graph_and_caches_it(tmp_path):
-    # Without LLVM's optimiser this takes a fraction of the time.
-    settings = {"PAGJIT_STOCK_NUMBA": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
+    settings = {"PAGJIT_STOCK_NUMBA": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     lacks_custom = "import sys; sys.modules['pagjit.kernels.compiler.custom'] = None\n"
     runs = [python("-c", lacks_custom + script(gaussian), **settings) for _ in range(2)]
     assert [run.stdout for run in runs] == [f"{gaussian()}\n"] * 2, runs[0].stderr
