@@ -8,7 +8,8 @@ import pagjit
 
 _WARM_UP_SECONDS = 300  # long enough to compile
 _WIDE = 320  # variables: a table this wide needs further kernels
-_REPEATS, _REPEAT_BELOW = 3, 1.0  # a search under a second counts its best of three
+# A search under a second counts its best of three, or of as many as fit in a tenth of a second.
+_REPEATS, _REPEAT_BELOW, _LEAST_SECONDS = 3, 1.0, 0.1
 
 
 def _serve(run, pipe, wide):
@@ -20,7 +21,7 @@ def _serve(run, pipe, wide):
     pipe.send(None)
     while True:
         rows, times = pipe.recv(), []
-        while len(times) < _REPEATS and max(times, default=0) < _REPEAT_BELOW:
+        while sum(times) < _LEAST_SECONDS or (len(times) < _REPEATS and max(times) < _REPEAT_BELOW):
             began = time.perf_counter()
             marks = run(rows)
             times.append(time.perf_counter() - began)

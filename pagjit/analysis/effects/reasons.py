@@ -65,7 +65,7 @@ def what_would_settle(criterion: Criterion) -> str:
         exogenous = f"Knowledge(exogenous={[cause]}) (--exogenous)"
         ways.append(f"that {cause} was set by design or by chance, {exogenous}")
     if (marks[criterion.obstacles, x] == CIRCLE).all():
-        tiers = f"Knowledge(tiers={[others, [cause]]})"
+        tiers = f"Knowledge(tiers={[others, [cause]]}) (--knowledge)"
         ways.append(f"that {cause} cannot cause {in_words(others, 'or')}, {tiers}")
     if not diagram.may_hide:
         ways.append("any other direction of those edges, as required edges")

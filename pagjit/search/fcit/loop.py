@@ -5,10 +5,11 @@ from itertools import combinations, islice
 
 from pagjit.search.fcit.separators import Proposer
 from pagjit.search.fcit.state import State
-from pagjit.search.results.evidence import Pair
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.starts import find_dag
+
+_MOST_TOGETHER = 100  # attempts with data, where they seldom succeed
 
 
 def fcit(problem: Problem) -> Outcome:
@@ -20,14 +21,15 @@ def fcit(problem: Problem) -> Outcome:
         for separated in proposer.rounds(state.pag(), edges, state.refusals):
             state.try_to_remove_each(separated)  # reorient; undo if illegal or the score is worse
         if not state.has_changed:
-            _remove_together(state, state.illegal_removals())
+            _remove_together(problem, state)
         edges = state.edges_to_test()
     state.confound_by_score()
     return state.outcome()
 
 
-def _remove_together(state: State, stuck: list[Pair]) -> None:
+def _remove_together(problem: Problem, state: State) -> None:
     """Two spare edges can each be illegal to remove alone. Try all such, then two that meet."""
+    stuck = state.illegal_removals()
     if len(stuck) < 2 or state.try_to_remove_all(stuck) or len(stuck) == 2:
         return
     at_node = defaultdict(list)
@@ -36,6 +38,8 @@ def _remove_together(state: State, stuck: list[Pair]) -> None:
             at_node[node].append(edge)
     meeting = (list(two) for edges in at_node.values() for two in combinations(edges, 2))
     most_attempts = len(stuck) - 1  # so that this costs no more than a pass
+    if not problem.is_oracle:
+        most_attempts = min(most_attempts, _MOST_TOGETHER)
     for edges in islice(meeting, most_attempts):
         if state.try_to_remove_all(edges):
             return
