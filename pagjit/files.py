@@ -11,6 +11,7 @@ import uuid
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO, TypeAlias
 
 from pagjit.errors import InputError, warn
@@ -194,6 +195,20 @@ def _likely_code_page(content: bytes) -> str:
             return best.encoding
     undefined_in_cp1252 = re.search(rb"[\x81\x8d\x8f\x90\x9d]", content)
     return "cp850" if undefined_in_cp1252 else "cp1252"
+
+
+def check_writable(path: str) -> None:
+    """Refuse now a path that `write_atomically` would fail on."""
+    target = resolve_path(path)
+    if target.is_dir():
+        raise InputError(f"Cannot write {path!r}: it is a folder.")
+    if not target.parent.is_dir():
+        raise InputError(f"Cannot write {path!r}: there is no such folder.")
+    if target.is_file() or not target.exists():
+        try:
+            TemporaryFile(dir=target.parent).close()
+        except OSError as error:
+            raise InputError(f"Cannot write {path!r} in its folder: {_reason(error)}.") from None
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:

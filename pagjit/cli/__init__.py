@@ -2,13 +2,12 @@
 
 import gc
 import io
-import os
 import shlex
 import sys
 import warnings
 from collections.abc import Sequence
 
-from pagjit.cli.outputs import say
+from pagjit.cli.outputs import discard, say
 from pagjit.cli.parser import build_parser
 from pagjit.errors import DataWarning, InputError
 
@@ -37,8 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             say("pagjit: interrupted")
             return _INTERRUPTED
-        except BrokenPipeError:  # as after `| head`; keep Python from complaining at exit too
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BrokenPipeError:  # as after `| head`
+            discard(sys.stdout)
             return _BROKEN_PIPE
     return status or 0
 

@@ -16,10 +16,18 @@ from pagjit.cli.inputs import (
     refuse,
     take,
 )
-from pagjit.cli.outputs import View, check_targets, say, say_claims, say_hidden_causes
+from pagjit.cli.outputs import (
+    View,
+    check_targets,
+    say,
+    say_claims,
+    say_hidden_causes,
+    writing_first,
+)
 from pagjit.cli.searching import run_search, summary
 from pagjit.errors import InputError
 from pagjit.files import name_of
+from pagjit.graph.formats.saving import SUFFIXES
 from pagjit.search.catalogue import PAG_SEARCHES, find_search
 
 REPORT = "report.html"
@@ -29,21 +37,22 @@ _RESAMPLING = "resamples", "scheduler"
 def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any) -> None:
     """Write a page to share: the graph, how sure each edge is, and how well it fits."""
     view = View.take_from(flags)
-    check_targets(out, [file, flags.get("knowledge")], also=(".html", ".htm"))
+    check_targets(out, [file, flags.get("knowledge")], (".html", ".htm", *SUFFIXES))
     how, of_reading = take(flags, "algorithm", *_RESAMPLING), list[str]()
     read = noting_warnings(of_reading, lambda: read_input(file, flags))
     read.require(view.around)
+    view.check_size(out, len(read.names))
     analysis = _analyze(read, how)
     source, warnings = Path(name_of(file)).name, (*of_reading, *analysis.warnings)
     analysis = replace(analysis, source=source, command=command, warnings=warnings)
     edges = view.rows(analysis.edges(), analysis.graph).drop(columns=["visible", "meaning"])
     edges = edges.sort_values("confidence", ascending=False, kind="stable")
-    for path in out:  # before the table, which `head` may cut short
-        view.save(analysis, path)
     table = edges.to_string(index=False, na_rep="-", float_format="%.2f")
-    print(table if len(edges) else "No edges.", flush=True)
-    say_hidden_causes(analysis.result)
-    say(f"{analysis.fit}\nWrote {', '.join(out)}.")
+    with writing_first(view.files(analysis, out)):
+        print(table if len(edges) else "No edges.", flush=True)
+        say_hidden_causes(analysis.result)
+        say(str(analysis.fit))
+    say(f"Wrote {', '.join(out)}.")
     say_claims()
 
 
@@ -96,11 +105,12 @@ def tune(file: str, out: Sequence[str] = (), **flags: Any) -> None:
     how = take(flags, "algorithm", "penalties", "alphas", *_RESAMPLING)
     read = read_input(file, flags)
     check_options(find_search(how.get("algorithm", "fcit")), read.options)
+    View().check_size(out, len(read.names))
     tuning = pagjit.tune(read.data, **how, **read.options)
-    print(tuning, flush=True)
-    say(f"As flags: {' '.join(f'--{name} {value:g}' for name, value in tuning.best.items())}")
-    for path in out:
-        tuning.result.save(path)
+    best = " ".join(f"--{name} {value:g}" for name, value in tuning.best.items())
+    with writing_first(dict.fromkeys(out, tuning.result.save)):
+        print(tuning, flush=True)
+        say(f"As flags: {best}")
 
 
 def _analyze(read: Input, how: Flags) -> pagjit.Analysis:

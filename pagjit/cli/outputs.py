@@ -1,30 +1,41 @@
 """What commands print and write. The graph or table goes to stdout, and all else to stderr."""
 
+import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO, TypeAlias
 
 import pagjit
 from pagjit.cli.inputs import Flags
-from pagjit.errors import InputError
-from pagjit.files import resolve_path
-from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES
-from pagjit.graph.formats.saving import checked_suffix
+from pagjit.errors import InputError, listing
+from pagjit.files import check_writable, resolve_path
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTURE_SUFFIXES
+from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
 from pagjit.search.options import check_whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_Found: TypeAlias = "pagjit.Graph | pagjit.Result | pagjit.Bootstrap | pagjit.Analysis"
 _CLAIMS = "These are the graph's claims, not facts: a search gets some marks wrong."
 _ADVICE = "What you know, such as the order in time, helps most: give it with --knowledge."
 
 
 def say(text: str) -> None:
     """Tell the user something that is not the command's output."""
-    print(text, file=sys.stderr)
+    try:
+        print(text, file=sys.stderr)
+    except BrokenPipeError:  # as after `2>&1 | head`; there may be files yet to write
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send the rest of a stream nowhere, which keeps Python from complaining at exit too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def say_claims() -> None:
@@ -51,23 +62,35 @@ def print_graph(graph: pagjit.Graph) -> None:
 
 
 def check_targets(
-    paths: Iterable[str], sources: Iterable[str | None] = (), also: Sequence[str] = ()
+    paths: Iterable[str], sources: Iterable[str | None] = (), suffixes: Sequence[str] = SUFFIXES
 ) -> None:
-    """Refuse before the search what could not be written after it.
-
-    A path may end in the suffix of a graph's format, or in one of `also`.
-    """
+    """Refuse before the work what could not be written after it."""
     inputs = {resolve_path(source) for source in sources if source}
     for path in paths:
-        if Path(path).suffix.lower() not in also:
-            checked_suffix(path)
-        target = resolve_path(path)
-        if not target.parent.is_dir():
-            raise InputError(f"Cannot write {path!r}: there is no such folder.")
-        if target.is_dir():
-            raise InputError(f"Cannot write {path!r}: it is a folder.")
-        if target in inputs:
-            raise InputError(f"Writing {path!r} would overwrite the data or the knowledge.")
+        checked_suffix(path, suffixes)
+        check_writable(path)
+        if resolve_path(path) in inputs:
+            raise InputError(
+                f"Writing {path!r} would overwrite the data, the knowledge or another output."
+            )
+
+
+@contextmanager
+def writing_first(files: Mapping[str, Callable[[str], object]]) -> Iterator[None]:
+    """Write each path with its function, and only then print, which `head` may cut short.
+
+    A file that fails costs neither the others nor the printing. The command fails at its end.
+    """
+    failed = []
+    for path, write in files.items():
+        try:
+            write(path)
+        except (InputError, MemoryError) as error:
+            say(f"pagjit: error: {str(error) or 'out of memory.'}")
+            failed.append(path)
+    yield
+    if failed:
+        raise InputError(f"Did not write {listing(failed)}.")
 
 
 @dataclass(frozen=True)
@@ -102,12 +125,26 @@ class View:
         if len(part.names) < len(graph.names):
             say(f"This is an excerpt: {len(part.names):,} of {len(graph.names):,} variables.")
 
-    def save(
-        self, found: pagjit.Graph | pagjit.Result | pagjit.Bootstrap | pagjit.Analysis, path: str
-    ) -> None:
-        """Draw the excerpt, or write the whole."""
-        if self.around and Path(path).suffix.lower() in (*PICTURE_SUFFIXES, *DOT_SUFFIXES):
-            drawn = found.graph if isinstance(found, pagjit.Result) else found
-            drawn.draw(self.around, steps=self.steps).save(path)
-        else:
-            found.save(path)
+    def check_size(self, paths: Sequence[str], nodes: int) -> None:
+        """Say now if the pictures will be too large, and stop unless other files are wanted."""
+        pictures = [path for path in paths if Path(path).suffix.lower() in PICTURE_SUFFIXES]
+        if pictures and not self.around and nodes > LARGEST_SAVED[0]:
+            problem = (
+                f"Cannot draw {listing(pictures)}: {nodes:,} nodes are too many (the most is "
+                f"{LARGEST_SAVED[0]:,}). Draw a part with --around, or write a .dot file."
+            )
+            if len(pictures) == len(paths):
+                raise InputError(problem)
+            say(f"warning: {problem} Going on for the other files.")
+
+    def files(self, found: _Found, paths: Iterable[str]) -> dict[str, Callable[[str], None]]:
+        """For `writing_first`: pictures of the excerpt, and other files of the whole."""
+
+        def save(path: str) -> None:
+            if self.around and Path(path).suffix.lower() in DRAWING_SUFFIXES:
+                drawn = found.graph if isinstance(found, pagjit.Result) else found
+                drawn.draw(self.around, steps=self.steps).save(path)
+            else:
+                found.save(path)
+
+        return dict.fromkeys(paths, save)

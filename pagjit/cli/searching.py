@@ -6,8 +6,17 @@ from typing import Any
 
 import pagjit
 from pagjit.cli.inputs import Input, check_options, read_input, read_result_or_graph, refuse, take
-from pagjit.cli.outputs import View, check_targets, print_graph, say, say_claims, say_hidden_causes
+from pagjit.cli.outputs import (
+    View,
+    check_targets,
+    print_graph,
+    say,
+    say_claims,
+    say_hidden_causes,
+    writing_first,
+)
 from pagjit.data.table.table import as_table, describe
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.edges import count_edges
 from pagjit.search.catalogue import Search, find_search
 from pagjit.search.options import Options
@@ -30,19 +39,18 @@ def search(
     function, view = find_search(algorithm), View.take_from(flags)
     if hidden_out and function.__name__ != "lv_boss":
         refuse(["hidden_out"], "without --algorithm lv_boss")
-    check_targets([*out, *hidden_out], [file, flags.get("knowledge")])
+    check_targets(out, [file, flags.get("knowledge"), *hidden_out])
+    check_targets(hidden_out, [file, flags.get("knowledge")])
     read = read_input(file, flags)
     read.require(view.around)
+    view.check_size([*out, *hidden_out], len(read.names))
     result = run_search(function, read)
-    view.print(result.graph)
-    say(summary(result))
-    say_hidden_causes(result)
-    for path in out:
-        view.save(result, path)
-    if result.model is not None:
-        for path in hidden_out:
-            view.save(result.model, path)
-    say_claims()
+    hidden = {} if result.model is None else view.files(result.model, hidden_out)
+    with writing_first(view.files(result, out) | hidden):
+        view.print(result.graph)
+        say(summary(result))
+        say_hidden_causes(result)
+        say_claims()
 
 
 def run_search(function: Search, read: Input) -> pagjit.Result:
@@ -71,24 +79,30 @@ def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **fla
     check_targets(out, [file, flags.get("knowledge")])
     own, read = take(flags, "resamples", "scheduler"), read_input(file, flags)
     read.require(view.around)
+    view.check_size(out, len(read.names))
     found = pagjit.bootstrap(read.data, algorithm, **own, **check_options(function, read.options))
-    view.print(found.graph)
     edges = view.rows(found.edges(), found.graph).drop(columns=["visible", "meaning"])
-    if len(edges):
-        say(f"\nShares of {found.resamples} resamples:")
-        say(edges.to_string(index=False, na_rep="-", float_format="%.2f"))
-    for path in out:
-        view.save(found, path)
-    say_claims()
+    with writing_first(view.files(found, out)):
+        view.print(found.graph)
+        if len(edges):
+            say(f"\nShares of {found.resamples} resamples:")
+            say(edges.to_string(index=False, na_rep="-", float_format="%.2f"))
+        say_claims()
 
 
 def demo(seed: int = 0, out: Sequence[str] = ()) -> None:
     """Run FCIT on a simulated model, and compare with the truth."""
-    check_targets(out)
+    check_targets(out, suffixes=DRAWING_SUFFIXES)
     simulation = pagjit.simulate(measured=10, degree=3, latents=3, n=20_000, seed=seed)
     say("Simulated 20,000 rows of 10 variables, with 3 hidden common causes.\n")
     result = pagjit.fcit(simulation.data)
-    print_graph(result.graph)
+    with writing_first(dict.fromkeys(out, result.graph.draw(truth=simulation.pag).save)):
+        print_graph(result.graph)
+        _say_against_truth(result, simulation)
+        say(_NEXT_STEP)
+
+
+def _say_against_truth(result: pagjit.Result, simulation: pagjit.Simulation) -> None:
     figures, truth = pagjit.evaluate(result, simulation), simulation.pag
     say("\nThe graph's claims:")
     say("  A --> B: A causes B.  A <-> B: a hidden common cause.  o: the data cannot say.")
@@ -96,9 +110,6 @@ def demo(seed: int = 0, out: Sequence[str] = ()) -> None:
     for name, precision, recall in (("adjacencies", "AP", "AR"), ("arrowheads", "AHP", "AHR")):
         say(f"  {name:12} precision {_share(figures[precision])}, recall {_share(figures[recall])}")
     say(f"  {figures['wrong_marks']} marks differ; the true PAG has {(truth.marks != 0).sum()}")
-    for path in out:
-        result.graph.draw(truth=truth).save(path)
-    say(_NEXT_STEP)
 
 
 def check(file: str, **form: Any) -> int:

@@ -8,9 +8,9 @@ from typing import Any
 import pagjit
 from pagjit.cli.flags import RANDOM_MODEL
 from pagjit.cli.inputs import refuse
-from pagjit.cli.outputs import check_targets
+from pagjit.cli.outputs import View, check_targets, writing_first
 from pagjit.errors import InputError
-from pagjit.files import write_atomically
+from pagjit.files import check_writable, write_atomically
 from pagjit.study.summary import check_plotting
 
 _SHOWN = {
@@ -34,37 +34,37 @@ def simulate(out: str | None = None, truth: str | None = None, **design: Any) ->
     suffix = Path(out or ".tsv").suffix.lower() or ".tsv"
     if suffix not in (".csv", ".tsv", ".txt"):
         raise InputError(f"--out must end in .csv, .tsv or .txt, not {suffix}.")
+    if out:
+        check_writable(out)
     if "factors" in design or "items" in design:
         refuse([name for name in RANDOM_MODEL if name in design], "in a factor model")
     else:
         design = RANDOM_MODEL | design
+        View().check_size([path for path in (out, truth) if path], design["measured"])
     simulation = pagjit.simulate(**design)
     data = simulation.data
     if design.get("kind") == "discrete":  # letters, so that they are read back as categories
         data = data.map("abc".__getitem__)
     text = data.to_csv(index=False, sep="," if suffix == ".csv" else "\t", lineterminator="\n")
-    if out is None:
-        sys.stdout.write(text)
-    else:
-        write_atomically(out, text)
-    if truth:
-        simulation.pag.save(truth)
+    files = {out: lambda path: write_atomically(path, text), truth: simulation.pag.save}
+    with writing_first({path: write for path, write in files.items() if path}):
+        sys.stdout.write("" if out else text)
 
 
 def compare(plot: str | None = None, **flags: Any) -> None:
     """Compare algorithms on a grid of simulations."""
     if plot:
         check_plotting(plot)
-        check_targets([plot], also=[Path(plot).suffix.lower()])
+    for path in filter(None, [plot, flags.get("out")]):
+        check_writable(path)
     if "algorithms" in flags:
         names = flags["algorithms"]
         flags["algorithms"] = [_imported(name) if ":" in name else name for name in names]
     table = pagjit.compare(**flags)
     by = [name for name in _AXES if table[name].nunique() > 1]
     means = pagjit.summarize(table, by)[[*by, "algorithm", *_SHOWN]].rename(columns=_SHOWN)
-    print(means.to_string(index=False, na_rep="-", float_format="%.3f"))
-    if plot:
-        pagjit.plot_comparison(table, plot)
+    with writing_first({plot: lambda path: pagjit.plot_comparison(table, path)} if plot else {}):
+        print(means.to_string(index=False, na_rep="-", float_format="%.3f"))
 
 
 def _imported(reference: str) -> Any:

@@ -14,10 +14,11 @@ from pagjit.graph.parts import Names
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 DOT_SUFFIXES = (".dot", ".gv")
+DRAWING_SUFFIXES = PICTURE_SUFFIXES + DOT_SUFFIXES
 
 # Ctrl-C cannot stop Graphviz, so layouts are bounded beforehand, by nodes and by edges.
 _LARGEST_SHOWN = (200, 800)
-_LARGEST_SAVED = (1_000, 10_000)
+LARGEST_SAVED = (1_000, 10_000)
 _EDGES_IN_TEXT = 40
 
 
@@ -41,9 +42,9 @@ class Drawing:
         if suffix in DOT_SUFFIXES:
             write_atomically(path, self._source)
         elif suffix not in PICTURE_SUFFIXES:
-            endings = " ".join(PICTURE_SUFFIXES + DOT_SUFFIXES)
+            endings = " ".join(DRAWING_SUFFIXES)
             raise InputError(f"{str(path)!r} is no name for a drawing. End it in one of {endings}")
-        elif reason := too_large(self._nodes, self._edges, _LARGEST_SAVED):
+        elif reason := too_large(self._nodes, self._edges, LARGEST_SAVED):
             raise InputError(f"{reason} Or save it as .dot, and lay that out elsewhere.")
         else:
             write_atomically(path, render(self._source, suffix[1:]))

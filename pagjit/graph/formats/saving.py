@@ -1,11 +1,12 @@
 """Writing a graph in the format that a file's suffix names."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 from pagjit.errors import InputError
 from pagjit.files import write_atomically
-from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, PICTURE_SUFFIXES
 from pagjit.graph.drawing.render import load_graphviz
 from pagjit.graph.drawing.views import draw
 from pagjit.graph.formats import dagitty, document, tables, tetrad
@@ -17,16 +18,16 @@ _WRITERS = {
     ".csv": tables.write,
     ".dagitty": dagitty.write,
 }
-SUFFIXES = (*_WRITERS, *PICTURE_SUFFIXES, *DOT_SUFFIXES)
+SUFFIXES = (*_WRITERS, *DRAWING_SUFFIXES)
 
 
-def checked_suffix(path: str | PathLike[str]) -> str:
+def checked_suffix(path: str | PathLike[str], suffixes: Sequence[str] = SUFFIXES) -> str:
     """The suffix, if we can write that format here. Worth asking before a long search."""
     suffix = Path(path).suffix.lower()
-    if suffix not in SUFFIXES:
+    if suffix not in suffixes:
         raise InputError(
             f"The name {str(path)!r} does not say which format to write. "
-            f"End it in one of {' '.join(SUFFIXES)}"
+            f"End it in one of {' '.join(suffixes)}"
         )
     if suffix in PICTURE_SUFFIXES:
         load_graphviz()
