@@ -35,6 +35,13 @@ print(list_edges(np.ones((2, 2), np.int8)).degree)
 custom_only = pytest.mark.skipif(COMPILER != "custom", reason="needs the custom compiler")
 
 
+@pytest.fixture
+def use_a_copy(tmp_path):
+    """A script's first line: use a copy of the package, without the cache of other tests."""
+    shutil.copytree(ROOT / "pagjit", tmp_path / "pagjit", ignore=lambda *_: ["__pycache__"])
+    return f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
+
+
 def test_every_kernel_stays_in_bounds_and_a_second_process_finds_it_in_the_cache():
     first, second = (python("-m", "tests.tour", NUMBA_BOUNDSCHECK="1") for _ in range(2))
     assert first.returncode == 0, first.stderr
@@ -44,14 +51,13 @@ def test_every_kernel_stays_in_bounds_and_a_second_process_finds_it_in_the_cache
 
 
 @pytest.mark.parametrize("stock", ["0", "1"])
-def test_the_first_run_says_that_it_compiles_and_any_edit_makes_the_cache_stale(stock, tmp_path):
-    package = shutil.copytree(
-        ROOT / "pagjit", tmp_path / "pagjit", ignore=lambda *_: ["__pycache__"]
-    )
-    script = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n{ONE_KERNEL}"
+def test_the_first_run_says_that_it_compiles_and_any_edit_makes_the_cache_stale(
+    stock, use_a_copy, tmp_path
+):
+    script = use_a_copy + ONE_KERNEL
     settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PAGJIT_STOCK_NUMBA": stock}
     runs = [python("-c", script, **settings) for _ in range(2)]
-    with (package / "kernels" / "sets.py").open("a") as another_file:
+    with (tmp_path / "pagjit" / "kernels" / "sets.py").open("a") as another_file:
         another_file.write("# edited\n")
     runs.append(python("-c", script, **settings))
     assert [NOTICE in run.stderr for run in runs] == [True, False, True]
@@ -66,17 +72,16 @@ def test_the_stamp_sees_every_file(tmp_path):
 
 
 @pytest.mark.parametrize("stock", ["0", "1"])
-def test_kernels_compile_where_no_cache_can_be_written(stock, tmp_path):
-    run = python(
-        "-c", READ_ONLY + ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path), PAGJIT_STOCK_NUMBA=stock
-    )
+def test_kernels_compile_where_no_cache_can_be_written(stock, use_a_copy, tmp_path):
+    script = use_a_copy + READ_ONLY + ONE_KERNEL
+    run = python("-c", script, NUMBA_CACHE_DIR=str(tmp_path), PAGJIT_STOCK_NUMBA=stock)
     assert run.stdout == "[2 2]\n"
     assert NOTICE in run.stderr
 
 
 @custom_only
-def test_a_cache_that_became_read_only_still_serves(tmp_path):
-    scripts = ONE_KERNEL, READ_ONLY + ONE_KERNEL
+def test_a_cache_that_became_read_only_still_serves(use_a_copy, tmp_path):
+    scripts = use_a_copy + ONE_KERNEL, use_a_copy + READ_ONLY + ONE_KERNEL
     runs = [python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)) for script in scripts]
     assert [(run.stdout, NOTICE in run.stderr) for run in runs] == [
         ("[2 2]\n", True),
