@@ -1,12 +1,8 @@
 """The README, the docs and the notebooks run as written."""
 
 import inspect
-import os
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -15,37 +11,20 @@ from nbclient import NotebookClient
 import pagjit
 from pagjit.search.catalogue import SEARCHES, options_of
 from tests.models import ROOT, public_data
+from tests.release.examples import examples, pages, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = examples(ROOT)
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-
-
-def pages_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
-    return pytest.mark.parametrize("page", pages, ids=[page.name for page in pages])
-
-
 @pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
-@pages_with("python")
-def test_python_blocks(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_examples(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {"__name__": "example"})
+    run(name, EXAMPLES[name])
 
 
-@pages_with("bash")  # `sh` marks those that install, benchmark or take minutes
-def test_command_blocks(page, tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script, options = "\n".join(blocks(page, "bash")), {"capture_output": True, "text": True}
-    command = ["bash", "-e", "-o", "pipefail", "-c", script]
-    done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, **options)
-    assert done.returncode == 0, done.stderr
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / name if name else page

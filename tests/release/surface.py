@@ -7,7 +7,7 @@ import inspect
 import pagjit
 from pagjit.cli import build_parser
 
-SEARCHES = "fcit lv_dumb boss_fci grasp_fci gfci fci boss grasp fges sp".split()  # noqa: SIM905
+SEARCHES = "fcit lv_boss lv_dumb boss_fci grasp_fci gfci fci boss grasp fges sp".split()  # noqa: SIM905
 PROTOCOLS = "__bool__", "__eq__", "__getitem__", "__iter__", "__len__", "__str__", "_repr_svg_"
 
 
@@ -58,22 +58,36 @@ def returned():
     results = {name: getattr(pagjit, name)(data) for name in SEARCHES}
     resampled = pagjit.bootstrap(data, resamples=2, n_jobs=1)
     runs = pagjit.compare("fcit", measured=6, degree=2, latents=1, runs=2, n_jobs=1)
+    analysis = pagjit.analyze(data, resamples=2, n_jobs=1)
+    tuning = pagjit.tune(data, penalties=[1, 2], alphas=[0.01], resamples=2, n_jobs=1)
     values = {
+        "Analysis": analysis,
         "Bootstrap": resampled,
         "Covariance": pagjit.Covariance(data.cov(), 300),
+        "Effect": pagjit.effect(graph, data, "X1", "X2"),
+        "Fit": analysis.fit,
         "Graph": graph,
         "Graph.draw()": graph.draw(),
         "Knowledge": pagjit.Knowledge(),
         "Oracle": pagjit.Oracle(simulation.dag),
         "Result": results["fcit"],
         "Simulation": simulation,
+        "Tuning": tuning,
         "check_pag()": pagjit.check_pag(graph),
+        "is_adjustment()": pagjit.is_adjustment(graph, "X1", "X2"),
     }
     for name, value in values.items():
         yield from members(name, value)
     keyed = {
+        "Analysis.edges()": analysis.edges(),
+        "Analysis.settings": analysis.settings,
+        "Bootstrap.edges()": resampled.edges(),
         "Bootstrap.frequencies": resampled.frequencies,
+        "Fit.violations": analysis.fit.violations,
         "Graph.edges()": graph.edges(),
+        "Result.hidden": results["lv_boss"].hidden,
+        "Tuning.best": tuning.best,
+        "Tuning.table": tuning.table,
         "compare()": runs,
         "evaluate()": pagjit.evaluate(results["fcit"], simulation),
         "summarize()": pagjit.summarize(runs),
