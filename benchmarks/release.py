@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -23,11 +24,11 @@ import pickle, sys, time, warnings
 import pagjit
 warnings.simplefilter("ignore")
 while True:
-    data, options = pickle.load(sys.stdin.buffer)
+    search, data, options, tries = pickle.load(sys.stdin.buffer)
     times = []
-    while len(times) < 3 and sum(times) < 1:
+    while len(times) < tries and sum(times) < 1:
         began = time.perf_counter()
-        marks = pagjit.fcit(data, progress=False, **options).graph.marks
+        marks = getattr(pagjit, search)(data, progress=False, **options).graph.marks
         times.append(time.perf_counter() - began)
     pickle.dump((min(times), marks), sys.stdout.buffer)
     sys.stdout.flush()
@@ -35,22 +36,38 @@ while True:
 
 
 class Tree:
-    """FCIT in a process that imports pagjit from a folder."""
+    """The searches in a process that imports pagjit from a folder."""
 
     def __init__(self, folder):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "cwd": folder}
         environment = os.environ | {"PYTHONPATH": str(folder)}
         self._process = subprocess.Popen([sys.executable, "-c", _SERVER], env=environment, **pipes)
 
-    def run(self, data, **options):
-        """Seconds and marks."""
-        pickle.dump((data, options), self._process.stdin)
+    def run(self, data, search="fcit", tries=3, **options):
+        """The least seconds of some tries, and the marks."""
+        pickle.dump((search, data, options, tries), self._process.stdin)
         self._process.stdin.flush()
         return pickle.load(self._process.stdout)
 
     def close(self):
         self._process.kill()
         self._process.wait()
+
+
+@contextmanager
+def then_and_now(before):
+    """The trees of a commit, or of a folder that holds its package, and of this checkout."""
+    with tempfile.TemporaryDirectory() as scratch:
+        is_folder = Path(before).is_dir()
+        if not is_folder:
+            with tarfile.open(fileobj=io.BytesIO(git("archive", before, "pagjit"))) as archive:
+                archive.extractall(scratch, filter="data")
+        trees = Tree(before if is_folder else scratch), Tree(ROOT)
+        try:
+            yield trees
+        finally:
+            for tree in trees:
+                tree.close()
 
 
 def race(trees, options):
@@ -85,18 +102,8 @@ def main():
     parser.add_argument("--runs", type=int, default=3, help="data sets for each design")
     parser.add_argument("--seed", type=int, default=0, help="of the first data set")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        is_folder = Path(options.before).is_dir()
-        if not is_folder:
-            archived = io.BytesIO(git("archive", options.before, "pagjit"))
-            with tarfile.open(fileobj=archived) as archive:
-                archive.extractall(scratch, filter="data")
-        trees = Tree(options.before if is_folder else scratch), Tree(ROOT)
-        try:
-            race(trees, options)
-        finally:
-            for tree in trees:
-                tree.close()
+    with then_and_now(options.before) as trees:
+        race(trees, options)
 
 
 if __name__ == "__main__":
