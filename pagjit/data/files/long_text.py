@@ -6,7 +6,7 @@ notes are, and every block that is not plainly more cases of the kind that the f
 
 import io
 from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,8 @@ from pyarrow import csv
 
 from pagjit.arrays import Floats
 from pagjit.data.files.cells import are_meant_as_numbers, blank_codes, is_number
-from pagjit.data.files.rows import WHITESPACE
+from pagjit.data.files.parsing import CellParser
+from pagjit.data.files.rows import WHITESPACE, Row
 from pagjit.errors import InputError
 from pagjit.files import decode
 
@@ -87,13 +88,12 @@ class PlainReader:
         self._words = [place for place in range(width) if place not in self._numeric]
         self._delimiter, self._decimal, self._markers = delimiter, decimal, markers
         self._blocks: list[Plain] = []
-        # While the decimal mark is unknown, only whole numbers are plain.
-        number = pa.float64() if decimal else pa.int64()
-        text = pa.dictionary(pa.int32(), pa.string())
+        number, text = pa.float64(), pa.dictionary(pa.int32(), pa.string())
         types = {str(place): number if place in self._numeric else text for place in range(width)}
         self._names = list(types)
+        # While the decimal mark is unknown, only numbers without one are plain.
         self._conversion = csv.ConvertOptions(
-            column_types=types, null_values=list(markers), decimal_point=decimal or "."
+            column_types=types, null_values=list(markers), decimal_point=decimal or "\x01"
         )
 
     def read(self, text: str, line: int) -> bool:
@@ -141,32 +141,40 @@ class PlainReader:
         padding = f'{self._delimiter}" \t'
         return any(each and not each.strip(padding) for each in text.split("\n"))
 
-    def merge(
-        self, frame: pd.DataFrame, places: Sequence[int], lines: Sequence[int]
-    ) -> pd.DataFrame:
-        """The whole table, from the frame of the other lines and the places of its columns."""
-        cuts = np.searchsorted(lines, [block.line for block in self._blocks]).tolist()
-        parts = [slice(*ends) for ends in zip([0, *cuts], [*cuts, None], strict=True)]
-        columns: dict[str, Floats | pd.Categorical] = {}
-        for (name, series), place in zip(frame.items(), places, strict=True):
-            if (series.dtype == np.float64) != (place in self._numeric):
-                raise NotPlainError
-            if place in self._numeric:
-                plain = [block.numbers[self._numeric[place]] for block in self._blocks]
-                numbers = np.concatenate(_interleaved(series.to_numpy(), parts, plain))
-                columns[str(name)] = blank_codes(numbers, self._markers, self._decimal or ".")
-            else:
-                words = [block.words[place] for block in self._blocks]
-                columns[str(name)] = _joined(_interleaved(series.array, parts, words))
-        return pd.DataFrame(columns, copy=False)
-
-    def check_unused(self, places: Collection[int]) -> None:
-        """Columns that the other lines leave empty and unnamed must be empty here too."""
-        rows = [self._numeric[place] for place in places if place in self._numeric]
-        if len(rows) < len(places) or not all(
-            np.isnan(b.numbers[rows]).all() for b in self._blocks
-        ):
+    def check_agrees(
+        self, decimal: str, margins: Collection[int], rows: list[Row], last_case: int
+    ) -> None:
+        """What was concluded from the other rows must hold of the blocks too."""
+        if self._decimal not in (None, decimal) or any(map(self._has_values, margins)):
             raise NotPlainError
+        footers = {cell for row in rows if row.line > last_case for cell in row.cells}
+        words = (column.categories for block in self._blocks for column in block.words.values())
+        if footers and any(each.isin(footers).any() for each in words):  # Then it is a case.
+            raise NotPlainError
+
+    def merge(
+        self, parser: CellParser, name: str, cells: Sequence[str], *, place: int, discrete: bool
+    ) -> Floats | pd.Categorical:
+        """A whole column, from its cells on the other lines."""
+        careful = parser.column(name, cells, as_text=discrete or place not in self._numeric)
+        cuts = np.searchsorted(parser.lines, [block.line for block in self._blocks]).tolist()
+        pieces: list[Any] = [careful[a:b] for a, b in pairwise([0, *cuts, None])]
+        for k, piece in enumerate(self._column(place)):
+            pieces.insert(2 * k + 1, piece)
+        if place not in self._numeric:
+            return _joined(pieces, discrete)
+        has_percents = "%" in "".join(cells) and self._has_values(place)
+        if isinstance(careful, pd.Categorical) or has_percents:
+            raise NotPlainError
+        return blank_codes(np.concatenate(pieces), self._markers, parser.decimal)
+
+    def _column(self, place: int) -> list[Any]:
+        if place in self._numeric:
+            return [block.numbers[self._numeric[place]] for block in self._blocks]
+        return [block.words[place] for block in self._blocks]
+
+    def _has_values(self, place: int) -> bool:
+        return any(pd.notna(piece).any() for piece in self._column(place))
 
 
 def _needs_care(words: pd.Categorical) -> bool:
@@ -174,19 +182,12 @@ def _needs_care(words: pd.Categorical) -> bool:
     return any('"' in word or word.startswith(("#", "//")) for word in words.categories.tolist())
 
 
-def _interleaved(careful: Any, parts: list[slice], plain: list[Any]) -> list[Any]:
-    pairs = zip(plain, parts[1:], strict=True)
-    return [
-        careful[parts[0]],
-        *(piece for block, part in pairs for piece in (block, careful[part])),
-    ]
-
-
-def _joined(pieces: list[pd.Categorical]) -> pd.Categorical:
+def _joined(pieces: list[pd.Categorical], discrete: bool) -> pd.Categorical:
     levels = sorted({level for piece in pieces for level in piece.categories.tolist()})
     dtype = pd.CategoricalDtype(levels)
     codes = [np.append(dtype.categories.get_indexer(p.categories), -1)[p.codes] for p in pieces]
     words = pd.Categorical.from_codes(np.concatenate(codes), dtype=dtype)
-    if any(map(is_number, levels)) and are_meant_as_numbers([*map(str, words.dropna())]):
+    has_numbers = not discrete and any(map(is_number, levels))
+    if has_numbers and are_meant_as_numbers([*map(str, words.dropna())]):
         raise NotPlainError
     return words

@@ -1,10 +1,10 @@
 """Turn the cells of a file into a frame of numbers and categories."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from pagjit.errors import InputError, listing, warn
 
 _DECIMAL_FLAG = "decimal='.' or decimal=',' (--decimal)"
 _ENOUGH_VOTES = 1000
+_PLAIN_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0+)?")
 
 
 def margins(labels: list[str] | None, columns: Sequence[Sequence[str]]) -> set[int]:
@@ -56,25 +57,8 @@ def _is_index(cells: Sequence[str]) -> bool:
     return len(distinct) == len(cells) and not all(map(is_number, distinct))
 
 
-def find_decimal(cells: Iterable[tuple[int, str]], name: str) -> str | None:
-    """The decimal mark that most cells, given with their lines, leave no doubt about, if any."""
-    votes: Counter[str] = Counter()
-    doubtful = None
-    marked = ((line, cell) for line, cell in cells if "," in cell or "." in cell)
-    for line, cell in marked:
-        point, comma = parse_number(cell, "."), parse_number(cell, ",")
-        if (point is None) != (comma is None):
-            votes["," if point is None else "."] += 1
-        elif point != comma:
-            doubtful = doubtful or (line, cell)
-        if votes.total() >= _ENOUGH_VOTES:
-            break
-    if doubtful and not votes:
-        raise InputError(
-            f"{name}, line {doubtful[0]}: the mark in {doubtful[1]!r} could start the decimals or "
-            f"group the thousands. Name the decimal mark with {_DECIMAL_FLAG}."
-        )
-    return ("," if votes[","] > votes["."] else ".") if votes else None
+class Stored(str):
+    """A number that a workbook holds as one. Its point says nothing of the sheet's text."""
 
 
 @dataclass(frozen=True)
@@ -83,27 +67,54 @@ class CellParser:
 
     name: str
     lines: Sequence[int]
-    decimal: str
     markers: frozenset[str]
+    decimal: str = "."
 
-    def frame(self, columns: dict[str, Sequence[str]], discrete: Collection[str]) -> pd.DataFrame:
+    def find_decimal(self, columns: Collection[Sequence[str]], usual: str | None) -> str | None:
+        """The mark that most cells of the numeric columns leave no doubt about, if any.
+
+        The `usual` mark, if the file has one, holds unless such a cell has a comma.
+        """
+        if usual and not any(self._voters(columns, ",")):
+            return usual
+        votes: Counter[str] = Counter()
+        doubtful = None
+        for line, cell in self._voters(columns, ",."):
+            point, comma = parse_number(cell, "."), parse_number(cell, ",")
+            if (point is None) != (comma is None):
+                votes["," if point is None else "."] += 1
+            elif point != comma:
+                doubtful = doubtful or (line, cell)
+            if votes.total() >= _ENOUGH_VOTES:
+                break
+        if doubtful and not votes:
+            raise InputError(
+                f"{self.name}, line {doubtful[0]}: the mark in {doubtful[1]!r} could start the "
+                f"decimals or group the thousands. Name the decimal mark with {_DECIMAL_FLAG}."
+            )
+        return max(".,", key=votes.__getitem__) if votes else None
+
+    def _voters(self, columns: Iterable[Sequence[str]], marks: str) -> Iterator[tuple[int, str]]:
+        for cells in columns:
+            if any(map("".join(cells).__contains__, marks)) and self._is_numeric(cells):
+                for line, cell in zip(self.lines, cells, strict=True):
+                    is_marked = any(mark in cell for mark in marks)
+                    if is_marked and cell not in self.markers and not isinstance(cell, Stored):
+                        yield line, cell
+
+    def _is_numeric(self, cells: Sequence[str]) -> bool:
+        return are_meant_as_numbers([cell for cell in cells if cell not in self.markers])
+
+    def column(self, label: str, cells: Sequence[str], as_text: bool) -> Floats | pd.Categorical:
         """Numbers as floats, and all else as categories."""
-        typed = {key: self._column(key, cells, key in discrete) for key, cells in columns.items()}
-        return pd.DataFrame(typed)
-
-    def _column(self, label: str, cells: Sequence[str], discrete: bool) -> Floats | pd.Categorical:
-        numbers = self._numbers(label, cells)
-        if numbers is not None:
-            for row in np.flatnonzero(np.isinf(numbers)).tolist():
-                raise InputError(
-                    f"{self.name}, line {self.lines[row]}: column {label!r} has the infinite value "
-                    f"{cells[row][:60]!r}. Correct it, or list it in missing_markers= "
-                    "(--missing-markers)."
-                )
-            return numbers
-        if not discrete and are_meant_as_numbers([c for c in cells if c not in self.markers]):
-            raise self._stray(label, cells)
-        return pd.Categorical([None if cell in self.markers else cell for cell in cells])
+        if not as_text:
+            if self.decimal == ",":
+                cells = [c.replace(".", ",") if isinstance(c, Stored) else c for c in cells]
+            if (numbers := self._numbers(label, cells)) is not None:
+                return numbers
+            if self._is_numeric(cells):
+                raise self._stray(label, cells)
+        return pd.Categorical([None if cell in self.markers else str(cell) for cell in cells])
 
     def _numbers(self, label: str, cells: Sequence[str]) -> Floats | None:
         """The column's values, if every cell is a number or missing."""
@@ -117,6 +128,12 @@ class CellParser:
                     parsed[cell] = number
             self._check_units(label, [cell for cell, value in parsed.items() if abs(value) > 0])
             values = np.array([parsed[cell] for cell in cells])
+        for row in np.flatnonzero(np.isinf(values)).tolist():
+            raise InputError(
+                f"{self.name}, line {self.lines[row]}: column {label!r} has the infinite value "
+                f"{cells[row][:60]!r}. Correct it, or list it in missing_markers= "
+                "(--missing-markers)."
+            )
         return blank_codes(values, self.markers, self.decimal)
 
     def _check_units(self, label: str, cells: list[str]) -> None:
@@ -144,7 +161,7 @@ class CellParser:
             for line, cell in zip(self.lines, cells, strict=True)
             if cell not in self.markers and parse_number(cell, self.decimal) is None
         )
-        [(line, cell)] = islice(words, 1)
+        line, cell = next(words)
         place = f"{self.name}, line {line}"
         if is_number(cell):
             return InputError(
@@ -156,3 +173,25 @@ class CellParser:
             "name the column in discrete= (--discrete) or drop= (--drop)",
         ]
         return stray_word(place, label, cell, fixes)
+
+
+def as_codes(column: pd.Series, markers: frozenset[str]) -> pd.Series:
+    """Categories as they were written, or as numbers if all are plain whole ones that differ."""
+    labels = column.cat.categories.tolist()
+    whole = pd.Series({each: float(each) for each in labels if _PLAIN_WHOLE.fullmatch(each)})
+    whole[:] = blank_codes(whole.to_numpy(float, copy=True), markers, ".")
+    if len(whole) == len(labels) and whole.dropna().is_unique:
+        return column.map(whole).astype(float).astype("category")
+    return in_natural_order(column.cat.remove_categories(whole.index[whole.isna()]))
+
+
+def in_natural_order(column: pd.Series) -> pd.Series:
+    """Text as categories: numerals by their value, and then the rest, with A2 before A10."""
+
+    def key(label: str) -> tuple[float, list[str], str]:
+        value = parse_number(label, "," if "," in label else ".")
+        padded = [run.zfill(20) if run.isdecimal() else run for run in re.split(r"(\d+)", label)]
+        return np.inf if value is None else value, padded, label
+
+    coded = column.astype("category")
+    return coded.cat.reorder_categories(sorted(coded.cat.categories.tolist(), key=key))

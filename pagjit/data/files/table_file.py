@@ -2,17 +2,17 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import IO, Any, Self
+from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from pagjit.data.files.cells import MISSING_MARKERS, is_number
+from pagjit.data.files.cells import MISSING_MARKERS, are_meant_as_numbers, is_number
 from pagjit.data.files.layout import Layout
 from pagjit.data.files.long_text import NotPlainError, PlainReader, text_blocks
-from pagjit.data.files.parsing import CellParser, find_decimal, margins, named_places
+from pagjit.data.files.parsing import CellParser, as_codes, in_natural_order, margins, named_places
 from pagjit.data.files.rows import (
     LONG_TEXT,
     WHITESPACE,
@@ -25,6 +25,16 @@ from pagjit.data.files.workbook import sheet_rows
 from pagjit.data.memory import check_memory
 from pagjit.data.names import discrete_positions, distinct_names, positions, several
 from pagjit.errors import InputError, holding_warnings, warn
+
+
+class _Cells(NamedTuple):
+    """The cases of a file, as text."""
+
+    columns: dict[str, Sequence[str]]
+    places: dict[str, int]  # of those columns in the file
+    margins: set[int]
+    discrete: set[str]
+    parser: CellParser
 
 
 @dataclass(frozen=True)
@@ -62,8 +72,7 @@ class TableReader:
         lines, delimiter = self._lines(text)
         if (frame := self._plain_numbers(lines, delimiter)) is not None:
             return self._select(frame)
-        rows = list(split_rows(lines, delimiter, self.name))
-        return self._from_rows(rows, self._evident_decimal(rows, delimiter))
+        return self._from_rows(list(split_rows(lines, delimiter, self.name)), delimiter)
 
     def long_text(self, stream: IO[bytes]) -> pd.DataFrame | None:
         """A long table in UTF-8, or None if it has to be read whole."""
@@ -85,14 +94,15 @@ class TableReader:
         try:
             rows = list(split_rows(lines, delimiter, self.name))
             width, numeric = Layout(rows, self.name, self._markers()).shape()
-            decimal = self._evident_decimal(rows, delimiter) or find_decimal(
-                _cells(rows), self.name
-            )
+            with holding_warnings([]):  # They come again, for the whole table.
+                first = self._cells(rows)
+            decimal = self._decimal(first, delimiter)
         except InputError:  # The first lines alone may lack what settles it.
             raise NotPlainError from None
+        codes = {first.places[name] for name in first.discrete}
         plain = PlainReader(
             width=width,
-            numeric=numeric,
+            numeric=[place for place in numeric if place not in codes],
             delimiter=delimiter,
             decimal=decimal,
             markers=self._markers(),
@@ -102,7 +112,7 @@ class TableReader:
             if is_edge or not plain.read(text, line):
                 rows += split_rows(text.split("\n"), delimiter, self.name, first=line)
             line += text.count("\n")
-        return self._from_rows(rows, decimal, plain)
+        return self._from_rows(rows, delimiter, plain)
 
     def _lines(self, text: str) -> tuple[list[str], str]:
         """The lines and their delimiter. Skipped lines are blanked, so all keep their numbers."""
@@ -115,15 +125,10 @@ class TableReader:
         given = declared[1] if declared and self.delimiter is None else self.delimiter
         return lines, find_delimiter(lines) if given is None else named_delimiter(given)
 
-    def _evident_decimal(self, rows: list[Row], delimiter: str) -> str | None:
-        # Semicolons are a sign of decimal commas, and so of points that group thousands.
-        doubt = delimiter == ";" or any("," in "".join(row.cells) for row in rows)
-        return self.decimal or (None if doubt else ".")
-
     def workbook(self, content: bytes) -> pd.DataFrame:
         """A sheet of an xlsx file."""
-        rows, decimal = sheet_rows(content, self.name, self.sheet, self.decimal)
-        return self._from_rows([row for row in rows if row.line > self.skip_rows], decimal)
+        rows = sheet_rows(content, self.name, self.sheet)
+        return self._from_rows([row for row in rows if row.line > self.skip_rows], None)
 
     def parquet(self, content: bytes) -> pd.DataFrame:
         """A Parquet file, which has names and types of its own."""
@@ -139,17 +144,36 @@ class TableReader:
             raise
         except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{self.name} is not a readable Parquet file: {error}") from None
-        frame = self._select(frame)
-        if self.missing_markers is None:
-            return frame
+        named = [name for name in frame.index.names if name is not None and name not in frame]
+        frame = self._select(frame.reset_index(named).reset_index(drop=True))
+        discrete = self._discrete(list(frame.columns))
+        for name in discrete if self.missing_markers is None else frame.columns:
+            frame[name] = self._stored_column(frame[name], name in discrete)
+        return frame
+
+    def _stored_column(self, column: pd.Series, discrete: bool) -> pd.Series:
+        """Apply the markers, and `discrete`, to a column that is already typed."""
         markers = self._markers()
-        codes = pd.to_numeric(pd.Series(list(markers)), errors="coerce").dropna()
-        return frame.mask(frame.isin([*markers, *codes]))
+        if pd.api.types.infer_dtype(column) == "string":
+            column = column.mask(column.str.strip().isin(markers))
+            # Categories are taken as they are, where in plain text NA would be missing after all.
+            if discrete or not are_meant_as_numbers(column.dropna().tolist()):
+                return in_natural_order(column)
+        if self.missing_markers is not None:
+            codes = pd.to_numeric(pd.Series(list(markers)), errors="coerce").dropna()
+            column = column.mask(column.isin([*markers, *codes]))
+        return column.astype("category").cat.as_unordered() if discrete else column
 
     def _plain_numbers(self, lines: list[str], delimiter: str) -> pd.DataFrame | None:
         """The common case, one line of names above nothing but numbers, at the speed of C."""
         defaults = self.header is not False and self.missing_markers is None and self.decimal != ","
-        if not defaults or delimiter == ";" or len(lines) < 3 or not lines[1].strip():
+        if (
+            not defaults
+            or self.discrete
+            or delimiter == ";"
+            or len(lines) < 3
+            or not lines[1].strip()
+        ):
             return None
         names = next(split_rows(lines, delimiter, self.name), Row(0, []))
         if names.line != 1 or any(map(_needs_thought, names.cells)):
@@ -163,31 +187,50 @@ class TableReader:
             return None
         return pd.DataFrame(values, columns=names.cells, copy=False)
 
-    def _from_rows(
-        self, rows: list[Row], decimal: str | None, plain: PlainReader | None = None
-    ) -> pd.DataFrame:
-        markers = self._markers()
-        labels, cases = Layout(rows, self.name, markers).split(self.header)
+    def _cells(self, rows: list[Row]) -> _Cells:
+        labels, cases = Layout(rows, self.name, self._markers()).split(self.header)
         by_place = list(zip(*(row.cells for row in cases), strict=True))
         places = named_places(labels, by_place, self.name, self.drop)
-        columns: dict[str, Sequence[str]] = {label: by_place[j] for label, j in places.items()}
-        lines = [row.line for row in cases]
-        cells = (each for column in columns.values() for each in zip(lines, column, strict=True))
-        decimal = decimal or find_decimal(cells, self.name) or "."
-        discrete = self._discrete(list(columns))
-        frame = CellParser(self.name, lines, decimal, markers).frame(columns, discrete)
+        columns: dict[str, Sequence[str]] = {name: by_place[j] for name, j in places.items()}
+        parser = CellParser(self.name, [row.line for row in cases], self._markers())
+        return _Cells(columns, places, margins(labels, by_place), self._discrete([*places]), parser)
+
+    def _decimal(self, cells: _Cells, delimiter: str | None) -> str | None:
+        # Semicolons are a sign of decimal commas, and so of points that group thousands.
+        usual = None if delimiter in (";", None) else "."
+        voting = [column for name, column in cells.columns.items() if name not in cells.discrete]
+        return self.decimal or cells.parser.find_decimal(voting, usual)
+
+    def _from_rows(
+        self, rows: list[Row], delimiter: str | None, plain: PlainReader | None = None
+    ) -> pd.DataFrame:
+        """The one way from cells to a frame. `plain` has the rest of a long file."""
+        cells = self._cells(rows)
+        try:
+            parser = replace(cells.parser, decimal=self._decimal(cells, delimiter) or ".")
+        except InputError as error:
+            raise NotPlainError if plain else error from None  # Its blocks may settle the mark.
         if plain:
-            plain.check_unused(margins(labels, by_place))
-            frame = plain.merge(frame, list(places.values()), lines)
-        return _with_categories(frame, discrete)
+            plain.check_agrees(parser.decimal, cells.margins, rows, parser.lines[-1])
+        typed = {}
+        for name, column in cells.columns.items():
+            place, discrete = cells.places[name], name in cells.discrete
+            if plain:
+                typed[name] = plain.merge(parser, name, column, place=place, discrete=discrete)
+            else:
+                typed[name] = parser.column(name, column, as_text=discrete)
+        frame = pd.DataFrame(typed, copy=not plain)
+        for name in cells.discrete:
+            frame[name] = as_codes(frame[name], parser.markers)
+        return frame
 
     def _select(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Apply `drop` and `discrete` to a frame that is already typed."""
+        """Apply `drop` to a frame that is already typed."""
         names = list(map(str, frame.columns))
         dropped = {names[j] for j in positions(self.drop, names)}
         frame = frame.loc[:, [name not in dropped for name in names]]
         frame.columns = pd.Index(distinct_names(frame.columns))
-        return _with_categories(frame, self._discrete(list(frame.columns)))
+        return frame
 
     def _discrete(self, names: list[str]) -> set[str]:
         return {names[j] for j in discrete_positions(self.discrete, names)}
@@ -198,17 +241,6 @@ class TableReader:
         return frozenset(["", *(str(marker).strip() for marker in several(self.missing_markers))])
 
 
-def _cells(rows: list[Row]) -> Iterator[tuple[int, str]]:
-    return ((row.line, cell) for row in rows for cell in row.cells)
-
-
 def _needs_thought(label: str) -> bool:
     unusual = label in MISSING_MARKERS or label != " ".join(label.split())
     return unusual or label.startswith(("#", "//", "Unnamed: ")) or is_number(label)
-
-
-def _with_categories(frame: pd.DataFrame, names: set[str]) -> pd.DataFrame:
-    """Those columns as plain categories, whatever order the file declared."""
-    return (
-        frame.astype(dict.fromkeys(names, pd.CategoricalDtype(ordered=False))) if names else frame
-    )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import Any, TypeAlias
 
-from pagjit.data.files.parsing import find_decimal
+from pagjit.data.files.parsing import Stored
 from pagjit.data.files.rows import SAMPLE_ROWS, Row
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.errors import InputError, listing, unknown_name, warn
@@ -20,30 +20,21 @@ _FAR = 50  # empty rows or columns that part a stray cell from the table
 _EMPTY_ROW = 5  # cells that take as long to pass over
 
 
-def sheet_rows(
-    content: bytes, name: str, sheet: str | int | None, decimal: str | None
-) -> tuple[list[Row], str]:
-    """The rows, and the decimal mark that they are written with: that of the sheet's text."""
+def sheet_rows(content: bytes, name: str, sheet: str | int | None) -> list[Row]:
+    """The rows that are not empty."""
     grid = _grid(content, name, sheet)
     _remove_strays(grid, name)
     columns = sorted({column for cells in grid.values() for column in cells})
     _check_empty_cells(
         len(grid) * len(columns) - sum(map(len, grid.values())), MAX_EMPTY_CELLS, name
     )
-    text = (
-        (k, c.strip()) for k, cells in grid.items() for c in cells.values() if isinstance(c, str)
-    )
-    decimal = decimal or find_decimal(text, name) or "."
-    rows = (
-        Row(line, [_as_text(cells.get(column), decimal) for column in columns])
-        for line, cells in grid.items()
-    )
-    return [row for row in rows if any(row.cells)], decimal
+    rows = (Row(line, [_as_text(cells.get(j)) for j in columns]) for line, cells in grid.items())
+    return [row for row in rows if any(row.cells)]
 
 
-def _as_text(cell: object, decimal: str) -> str:
+def _as_text(cell: object) -> str:
     if isinstance(cell, float):
-        return repr(cell).replace(".", decimal)
+        return Stored(cell)
     return "" if cell is None else str(cell).strip()
 
 

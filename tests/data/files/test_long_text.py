@@ -38,9 +38,9 @@ def both_ways(tmp_path, monkeypatch):
         monkeypatch.setattr(long_text, name, size)
     merged, merge = [], long_text.PlainReader.merge
 
-    def counting_merge(self, *arguments):
-        frame = merge(self, *arguments)
-        merged.append(len(self._blocks))
+    def counting_merge(self, *arguments, **options):
+        frame = merge(self, *arguments, **options)
+        merged[:] = [len(self._blocks)]
         return frame
 
     monkeypatch.setattr(long_text.PlainReader, "merge", counting_merge)
@@ -122,3 +122,29 @@ def test_damage_in_the_middle(both_ways):
         text = text[:start] + rng.choice(SCRAPS) + text[start:]
         survivors += both_ways(text)[0] is not None
     assert 5 < survivors < 35
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ";"])
+def test_odd_cells_anywhere_are_read_by_the_same_rules(both_ways, delimiter):
+    rng, refused = random.Random(1), 0
+    odd = ["1,250", "1.250", "1,5", "2.5", "1.250,5", "01", "5%", "0x1F", "few", "1,2"]
+    for _ in range(30):
+        rows = [[str(i % 7), str(i % 11), "abc"[i % 3]] for i in range(600)]
+        for cell in rng.sample(odd, 2):
+            rows[rng.choice([5, 200, 300, 400, 598])][rng.randrange(3)] = cell
+        text = "".join(delimiter.join(row) + "\n" for row in [["a", "b", "c"], *rows])
+        refused += both_ways(text, discrete=rng.choice([[], ["b"]]))[0] is None
+    assert 3 < refused < 27
+
+
+def test_the_middle_counts(both_ways):
+    def table(edge, middle, last=""):
+        return "a\tb\n" + edge * 100 + middle * 600 + edge * 100 + last
+
+    assert "'1,250' could start" in both_ways(table("1\t2\n", "3\t4\n", "1,250\t3\n"))[1]
+    assert both_ways(table("1\t2\n", "1.250\t4\n", "1,5\t3\n"))[0]["a"].max() == 1250
+    assert both_ways(table("1\t2\n", "1.5\t4\n", "1,250\t3\n"))[0]["a"].max() == 1250
+    assert len(both_ways(table("1\tlow\n", "3\tAverage\n", "2\tAverage\n"))[0]) == 801
+    frame, _, plain = both_ways(table("1\t2\n", "01\t4\n"), discrete="a")
+    assert frame["a"].value_counts().to_dict() == {"01": 600, "1": 200}
+    assert plain

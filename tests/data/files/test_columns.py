@@ -1,0 +1,68 @@
+"""No column is misread because of another, and codes and markers mean the same in every format."""
+
+import io
+
+import pandas as pd
+import pytest
+
+import pagjit
+
+FORMATS = ["csv", "excel", "parquet"]
+
+
+def read(frame, form, **options):
+    file = io.BytesIO()
+    getattr(frame, f"to_{form}")(file, index=frame.index.name is not None)
+    return pagjit.read_table(io.BytesIO(file.getvalue()), **options)
+
+
+@pytest.mark.parametrize("form", ["csv", "excel"])
+def test_only_numeric_columns_vote_on_the_decimal_mark(form):
+    frame = pd.DataFrame({"income": ["950", "1,200"] * 6, "visits": ["few"] * 11 + ["1,2"]})
+    with pytest.raises(pagjit.InputError, match="'1,200' could start"):
+        read(frame, form)
+    for option in ("discrete", "drop"):
+        with pytest.raises(pagjit.InputError, match="'1,200' could start"):
+            read(frame.assign(visits="1,2"), form, **{option: "visits"})
+    assert read(frame.assign(visits="1,2"), form)["income"][1] == 1.2
+    assert read(frame.assign(income=1.125), form)["income"][0] == 1.125
+
+
+def test_stored_numbers_keep_their_value_beside_decimal_commas():
+    frame = read(pd.DataFrame({"a": [1.125, "2,5"] * 6, "b": 0.5}), "excel")
+    assert frame.iloc[:2].to_numpy().tolist() == [[1.125, 0.5], [2.5, 0.5]]
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_codes_stay_as_written(form):
+    codes = ["01", "1", "9", "10", "250.1", "250.10", "V2", "V10"]
+    for some in (codes, codes[:6]):
+        frame = pd.DataFrame({"icd": [*some[::-1], "NA"] * 2, "y": 1.5})
+        column = read(frame, form, discrete="icd")["icd"]
+        assert column.cat.categories.tolist() == some
+        assert not column.cat.ordered
+        assert column.dropna().tolist() == some[::-1] * 2
+
+
+@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize("dtype", [int, float])
+def test_plain_whole_codes_are_numbers(form, dtype):
+    frame = pd.DataFrame({"a": [10, 2, -999, 1] * 3, "y": 1.5}).astype({"a": dtype})
+    column = read(frame, form, discrete="a", missing_markers=[-999])["a"]
+    assert column.cat.categories.tolist() == [1, 2, 10]
+    assert column.isna().sum() == 3
+
+
+def test_long_whole_codes_do_not_merge():
+    frame = pd.DataFrame({"a": [2**60, 2**60 + 1] * 3, "y": 1.5})
+    assert read(frame, "csv", discrete="a")["a"].nunique() == 2
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_named_index_is_a_column_and_markers_replace_the_usual(form):
+    data = pagjit.simulate(2, 1, 0, 90).data.assign(region=["NA", "EU", "none"] * 30)
+    table = read(data.set_index("X1"), form, missing_markers=["none"])
+    assert list(table) == ["X1", "X2", "region"]
+    assert table["X1"].tolist() == pytest.approx(data["X1"].tolist())
+    assert table["region"].cat.categories.tolist() == ["EU", "NA"]
+    assert table["region"].isna().sum() == 30
