@@ -213,9 +213,9 @@ def check_writable(path: str) -> None:
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Write a whole file, text as UTF-8, or leave what was there untouched."""
-    payload = content.encode() if isinstance(content, str) else content
     target = resolve_path(path)
     try:
+        payload = content.encode() if isinstance(content, str) else content
         if target.exists() and not target.is_file():
             target.write_bytes(payload)  # A pipe or a device must not be replaced.
         else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError, unknown_name
-from pagjit.graph.parts import Names, Parts, edge_ends
+from pagjit.graph.parts import NodeNames, Parts, edge_ends
 from pagjit.graph.validation import check_size, checked_names
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
@@ -33,7 +33,7 @@ class Edge(NamedTuple):
         return " ".join(self)
 
 
-def name_edges(marks: Marks, names: Names) -> list[Edge]:
+def name_edges(marks: Marks, names: NodeNames) -> list[Edge]:
     """Each edge once, pointing right, in the order of its left and then its right node."""
     left, right = edge_ends(marks)
     ends = np.column_stack([left, right, marks[right, left], marks[left, right]])

@@ -6,7 +6,7 @@ import numpy as np
 
 from pagjit.arrays import Ints, Marks
 
-Names = tuple[str, ...]
+NodeNames = tuple[str, ...]
 Kind = Literal["pag", "mag", "cpdag", "dag"]
 
 _CELLS_AT_ONCE = 1 << 20
@@ -16,9 +16,9 @@ class Parts(NamedTuple):
     """What every reader returns and every writer takes."""
 
     marks: Marks
-    names: Names
+    names: NodeNames
     kind: Kind | None = None
-    latent: Names = ()
+    latent: NodeNames = ()
 
 
 def edge_ends(marks: Marks) -> tuple[Ints, Ints]:

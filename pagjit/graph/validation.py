@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pagjit.arrays import Flags, Marks
-from pagjit.errors import InputError, listing, unknown_name
-from pagjit.graph.parts import Names
+from pagjit.errors import InputError, listing, unknown_name, warn
+from pagjit.graph.parts import NodeNames
 from pagjit.kernels.graphs.marks import NONE, TAIL
 from pagjit.limits import MAX_VARIABLES
 
@@ -20,7 +20,7 @@ def check_size(nodes: int) -> None:
         raise InputError(f"The graph has {nodes:,} nodes; the most is {MAX_VARIABLES:,}.")
 
 
-def checked_names(names: Iterable[object]) -> Names:
+def checked_names(names: Iterable[object]) -> NodeNames:
     """Names as distinct strings."""
     if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
         raise InputError(f"Give the names as a list, in order, not as {type(names).__name__}.")
@@ -33,12 +33,25 @@ def checked_names(names: Iterable[object]) -> Names:
     return texts
 
 
-def checked_latent(latent: str | Iterable[object], names: Names) -> Names:
+def checked_latent(latent: str | Iterable[object], names: NodeNames) -> NodeNames:
     """The latent nodes, in the graph's order."""
     return tuple(names[row] for row in sorted(set(rows_of(latent, names))))
 
 
-def rows_of(chosen: str | Iterable[object], names: Names) -> list[int]:
+def warn_of_roles(latent: list[str], selection: list[str]) -> None:
+    """Say which nodes a file marks as unmeasured, and how to leave them out."""
+    roles = {"latent": latent, "selection": selection}
+    arguments = ", ".join(
+        f"{role}=[{listing(names, 50)}]" for role, names in roles.items() if names
+    )
+    if arguments:
+        warn(
+            "The file marks some nodes as unmeasured; they stay in the graph as nodes. "
+            f"For the PAG over the others, call dag_to_pag(graph, {arguments})."
+        )
+
+
+def rows_of(chosen: str | Iterable[object], names: NodeNames) -> list[int]:
     """The rows of one name or of several."""
     several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
     index = {name: row for row, name in enumerate(names)}
@@ -49,7 +62,9 @@ def rows_of(chosen: str | Iterable[object], names: Names) -> list[int]:
     return [index[name] for name in wanted]
 
 
-def named_square(matrix: ArrayLike, names: Iterable[object] | None) -> tuple[NDArray[Any], Names]:
+def named_square(
+    matrix: ArrayLike, names: Iterable[object] | None
+) -> tuple[NDArray[Any], NodeNames]:
     """A square array of numbers with a name for each row. A data frame brings its own names."""
     values = _numbers(matrix)
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
@@ -69,7 +84,7 @@ def named_square(matrix: ArrayLike, names: Iterable[object] | None) -> tuple[NDA
     return values, texts
 
 
-def checked_marks(values: NDArray[Any], names: Names) -> Marks:
+def checked_marks(values: NDArray[Any], names: NodeNames) -> Marks:
     """A copy of the matrix as marks: every edge joins two nodes and has a mark at each end."""
     valid = (values >= NONE) & (values <= TAIL)
     if values.dtype.kind == "f":
@@ -93,14 +108,14 @@ def checked_marks(values: NDArray[Any], names: Names) -> Marks:
     return values.astype(np.int8, order="C")
 
 
-def check_no_loops(present: Flags, names: Names) -> None:
+def check_no_loops(present: Flags, names: NodeNames) -> None:
     """Refuse an edge from a node to itself."""
     if present.diagonal().any():
         looped = [names[i] for i in np.flatnonzero(present.diagonal())]
         raise InputError(f"An edge joins {listing(looped)} to itself. The diagonal must be 0.")
 
 
-def first_entry(values: NDArray[Any], wrong: Flags, names: Names) -> str:
+def first_entry(values: NDArray[Any], wrong: Flags, names: NodeNames) -> str:
     """The opening of a message about the first entry that is wrong."""
     i, j = np.argwhere(wrong)[0]
     return f"The entry in row {names[i]!r}, column {names[j]!r} is {values[i, j]:g}"

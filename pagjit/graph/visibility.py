@@ -27,14 +27,6 @@ def visible_among(edges: list[Edge], graph: Parts) -> set[Edge]:
     return {edge for edge in edges if edge.symbol == "-->" and edge.left not in exposed}
 
 
-def visible_edges(marks: Marks) -> Flags:
-    """`visible[a, b]` is true where a --> b is a visible edge of a MAG or PAG."""
-    visible = np.zeros(marks.shape, bool)
-    for b in range(len(marks)):
-        visible[:, b] = visible_parents(marks, b)
-    return visible
-
-
 def visible_parents(marks: Marks, b: int) -> Flags:
     """Flag each a for which a --> b is a visible edge of a MAG or PAG."""
     tails = np.flatnonzero(marks[b] == TAIL)

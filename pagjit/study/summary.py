@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pagjit.errors import InputError, listing
 from pagjit.files import write_atomically
+from pagjit.graph.drawing.dot import printable
 from pagjit.study.records.journal import KEY
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def plot_comparison(
             _draw_panel(panel, rows, metric)
         for panel in panels[len(metrics) :]:
             panel.set_axis_off()
-    names = [str(name).replace("$", r"\$") for name in means["algorithm"].unique()]
+    names = [printable(str(name)).replace("$", r"\$") for name in means["algorithm"].unique()]
     figure.legend(panels[0].lines, names, loc="outside lower center", ncols=7, frameon=False)
     if path is not None:
         figure.savefig(picture := BytesIO(), format=Path(path).suffix[1:].lower(), dpi=110)

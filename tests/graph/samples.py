@@ -3,6 +3,7 @@
 import numpy as np
 
 from pagjit.graph.graph import Graph
+from pagjit.graph.knowledge.knowledge import lay_out
 
 # Not a legal PAG, but it has each kind of edge, and a node with none.
 EVERY_EDGE = Graph.from_edges(
@@ -26,3 +27,8 @@ def random_graph(names, density, seed, marks=(1, 2, 3)):
 def chain(names):
     """first --> second --> third ..."""
     return Graph.from_dag(np.eye(len(names), k=1), names)
+
+
+def constraints(knowledge, names):
+    """What the knowledge allows among all the variables with these names."""
+    return lay_out(knowledge, names).constraints(np.arange(len(names)), len(names))

@@ -8,7 +8,7 @@ import pytest
 from IPython.core.formatters import DisplayFormatter
 
 from pagjit.errors import InputError
-from pagjit.graph.drawing.dot import BLUE, INK, ORANGE, VERMILION
+from pagjit.graph.drawing.dot import BLUE, INK, ORANGE, VERMILION, printable
 from pagjit.graph.graph import Graph
 from tests.graph.samples import AWKWARD_NAMES, EVERY_EDGE, chain, random_graph
 
@@ -35,6 +35,16 @@ def test_names_appear_literally(density):
     assert sorted(texts(random_graph(AWKWARD_NAMES, density, 0).draw(key=False))) == sorted(
         AWKWARD_NAMES
     )
+
+
+def test_any_character_leaves_the_svg_valid():
+    points = [*range(0x300), 0x2028, 0xD800, 0xDFFF, *range(0xFDD0, 0xFDF0), 0xFEFF]
+    points += [plane + last for plane in (0, 0x10000, 0x100000) for last in (0xFFFE, 0xFFFF)]
+    every = "".join(map(chr, points))
+    markup = ["&#1;", "&#xFFFE;", "&nbsp;", "&no;", "&amp;#1;", "]]>", "<!--", "<title>", "\ufffe"]
+    shown = texts(chain([*(every[i : i + 40] for i in range(0, len(every), 40)), *markup]).draw())
+    assert {*markup[:-1], r"\ufffe"} <= set(shown)
+    assert not set(printable(every)) & {"\0", "\x0b", "\ud800", "\ufffe", "\uffff"}
 
 
 def test_control_characters_leave_the_svg_valid():

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from pagjit import adjustment
 from pagjit.errors import DataWarning, InputError
 from pagjit.graph.convert import dag_to_mag
 from pagjit.graph.formats.document import dump_document, load_document
@@ -162,8 +163,28 @@ def test_dagitty_headers_and_attributes(read, text, kind):
     assert (graph, graph.kind) == (Graph.from_edges(["b --> a"], list("abc")), kind)
 
 
-def test_dagittys_dag_with_a_hidden_cause_is_of_no_kind(read):
-    assert read("dag { a -> b <-> c }").kind is None
+@pytest.mark.parametrize("form", ["dag {{ {} }}", "{}"])
+def test_dagittys_bidirected_edge_is_a_hidden_parent(read, form):
+    graph = read(form.format("L1 -> a -> b; a <-> b; b <-> a; b <-> c"))
+    edges = ["L1 --> a", "a --> b", "L2 --> a", "L2 --> b", "L3 --> b", "L3 --> c"]
+    assert (graph, graph.kind, graph.latent) == (Graph.from_edges(edges), "dag", ("L2", "L3"))
+    assert read("mag { a <-> b }").names == ("a", "b")
+    with pytest.raises(InputError, match="to itself"):
+        read(form.format("a <-> a"))
+
+
+@pytest.mark.parametrize(
+    ("edges", "expected"),
+    [
+        ("x <-> c; c -> y; x -> y", {"c"}),
+        ("z -> x; z -> y; x -> y; a <-> b", {"z"}),
+        ("i -> x; x -> m; m -> y; x <-> y", None),
+        ("x -> y; x <-> y", None),
+    ],
+)
+def test_adjustment_in_dagittys_dag(read, edges, expected):
+    found = adjustment(read(f"dag {{ {edges} }}"), "x", "y")
+    assert (None if found is None else set(found)) == expected
 
 
 def test_dagitty_short_roles(read):

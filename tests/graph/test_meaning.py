@@ -6,7 +6,7 @@ import networkx as nx
 
 from pagjit.graph.convert import dag_to_cpdag, dag_to_mag, dag_to_pag
 from pagjit.graph.graph import Graph
-from pagjit.graph.visibility import visible_edges
+from pagjit.graph.visibility import visible_parents
 from pagjit.kernels.graphs.marks import ARROW, TAIL
 from tests.graph.samples import EVERY_EDGE, random_graph
 from tests.models import random_oracle
@@ -32,11 +32,11 @@ def test_visibility_follows_the_definition():
     shortest = set()
     for seed in range(400):
         marks = random_graph(range(8), 0.7, seed, marks=(1, 2, 2, 2, 2, 3, 3)).marks
-        visible = visible_edges(marks)
+        visible = [visible_parents(marks, b) for b in range(8)]
         for a in range(8):
             for b in range(8):
                 lengths = witness_lengths(marks, a, b)
-                assert visible[a, b] == bool(lengths), (seed, a, b)
+                assert visible[b][a] == bool(lengths), (seed, a, b)
                 shortest.add(min(lengths, default=0))
     assert shortest >= {0, 1, 2, 3}
 

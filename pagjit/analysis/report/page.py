@@ -5,7 +5,6 @@ and hides it, so no name ever passes through JavaScript's source.
 """
 
 import math
-import re
 from base64 import b64encode
 from collections.abc import Iterable
 from hashlib import sha256
@@ -19,6 +18,7 @@ from pagjit.analysis.report.picture import Curve, picture_of
 from pagjit.analysis.report.recipe import recipe
 from pagjit.files import write_atomically
 from pagjit.graph.drawing import shading
+from pagjit.graph.drawing.dot import printable
 from pagjit.graph.edges import Edge
 from pagjit.graph.meaning import key_to_marks
 from pagjit.search.results.result import Result
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 _ASSETS = Path(__file__).parent / "assets"
 _SURE = 0.9
 _MOST_VIOLATIONS = 20
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
 
 
 class _Row(NamedTuple):
@@ -72,7 +71,7 @@ def report_html(analysis: "Analysis") -> str:
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], html)
+    return printable(html)
 
 
 def _contents(analysis: "Analysis") -> dict[str, Any]:

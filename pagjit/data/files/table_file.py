@@ -167,16 +167,11 @@ class TableReader:
     def _plain_numbers(self, lines: list[str], delimiter: str) -> pd.DataFrame | None:
         """The common case, one line of names above nothing but numbers, at the speed of C."""
         defaults = self.header is not False and self.missing_markers is None and self.decimal != ","
-        if (
-            not defaults
-            or self.discrete
-            or delimiter == ";"
-            or len(lines) < 3
-            or not lines[1].strip()
-        ):
+        if not defaults or self.discrete or delimiter == ";":
             return None
         names = next(split_rows(lines, delimiter, self.name), Row(0, []))
-        if names.line != 1 or any(map(_needs_thought, names.cells)):
+        has_cases = len(lines) > 2 and lines[1].strip()
+        if not has_cases or names.line != 1 or any(map(_needs_thought, names.cells)):
             return None
         try:
             separator = None if delimiter == WHITESPACE else delimiter

@@ -1,12 +1,13 @@
 """Graphviz's DOT language, and the look that all our pictures share."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
 from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge
-from pagjit.graph.parts import Names
+from pagjit.graph.parts import NodeNames
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
 Style = Mapping[str, object]
@@ -24,6 +25,7 @@ class Entry(NamedTuple):
 BLUE, ORANGE, VERMILION = "#0072B2", "#E69F00", "#D55E00"
 INK = "#3B4651"
 
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FONT = "Helvetica,Arial,sans-serif"
 _SHAPES = {int(TAIL): "none", int(CIRCLE): "odot", int(ARROW): "normal"}
 # Of all the arrows and rings, these are the ones that Arial has.
@@ -69,7 +71,7 @@ _MOST_FITTED_PIECES = 300
 
 
 def source(
-    names: Names,
+    names: NodeNames,
     edges: Sequence[tuple[Edge, Style]],
     highlighted: Collection[str],
     legend: Sequence[Entry],
@@ -141,13 +143,10 @@ def _attributes(style: Style) -> str:
 
 def _literal(text: str) -> str:
     r"""Text that Graphviz shows as it is. It would otherwise expand `\N` and `&amp;`."""
-    shown = "".join(_visible(character) for character in text)
-    return (
-        shown.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", r"\n")
-    )
+    shown = printable(text).replace("\t", r"\t").replace("\\", "\\\\")
+    return shown.replace('"', '\\"').replace("&", "&amp;").replace("\n", r"\n")
 
 
-def _visible(character: str) -> str:
-    """Spell out the control characters, which SVG cannot hold."""
-    is_control = character != "\n" and (character < " " or "\ud800" <= character <= "\udfff")
-    return ascii(character)[1:-1] if is_control else character
+def printable(text: str) -> str:
+    r"""Text with every character that SVG cannot hold spelt out, as in `\x01` and `\ufffe`."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)

@@ -1,16 +1,19 @@
 """A picture that shows itself in a notebook and can be saved."""
 
-from collections.abc import Collection, Sequence
-from os import PathLike
+import os
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from pagjit.errors import InputError
 from pagjit.files import write_atomically
 from pagjit.graph.drawing import dot
-from pagjit.graph.drawing.render import load_graphviz, render
 from pagjit.graph.edges import Edge
-from pagjit.graph.parts import Names
+from pagjit.graph.parts import NodeNames
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 DOT_SUFFIXES = (".dot", ".gv")
@@ -20,6 +23,13 @@ DRAWING_SUFFIXES = PICTURE_SUFFIXES + DOT_SUFFIXES
 _LARGEST_SHOWN = (200, 800)
 LARGEST_SAVED = (1_000, 10_000)
 _EDGES_IN_TEXT = 40
+_NOT_INSTALLED = (
+    "Drawing needs pygraphviz 2, from the plot extra. "
+    'In a clone of pagjit, run: pip install ".[plot]"'
+)
+# Sharp on a screen, but scaled down to at most 40 inches, or 6,000 pixels, a side.
+_PNG_PAGE = {"dpi": 150, "size": "40,40"}
+_GRAPHVIZ_IN_USE = Lock()  # the library keeps global state
 
 
 class Drawing:
@@ -27,7 +37,7 @@ class Drawing:
 
     def __init__(
         self,
-        names: Names,
+        names: NodeNames,
         edges: Sequence[tuple[Edge, dot.Style]],
         highlighted: Collection[str] = (),
         legend: Sequence[dot.Entry] = (),
@@ -36,7 +46,7 @@ class Drawing:
         self._nodes, self._edges = len(names), len(edges)
         self._source = dot.source(names, edges, highlighted, legend, latent)
 
-    def save(self, path: str | PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str]) -> None:
         """Write .svg, .png or .pdf, which need the plot extra, or Graphviz's .dot."""
         suffix = Path(path).suffix.lower()
         if suffix in DOT_SUFFIXES:
@@ -47,7 +57,7 @@ class Drawing:
         elif reason := too_large(self._nodes, self._edges, LARGEST_SAVED):
             raise InputError(f"{reason} Or save it as .dot, and lay that out elsewhere.")
         else:
-            write_atomically(path, render(self._source, suffix[1:]))
+            write_atomically(path, _render(self._source, suffix[1:]))
 
     def __repr__(self) -> str:
         return f"<Drawing: {self._nodes} nodes, {self._edges} edges>"
@@ -55,7 +65,7 @@ class Drawing:
     def _repr_svg_(self) -> str | None:
         if why_not_shown(self._nodes, self._edges):
             return None
-        return render(self._source, "svg").decode()
+        return _render(self._source, "svg").decode()
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(f"{self!r}\n{why_not_shown(self._nodes, self._edges)}".rstrip())
@@ -86,3 +96,51 @@ def text_instead(heading: str, nodes: int, edges: Sequence[Edge]) -> str:
     if len(edges) > _EDGES_IN_TEXT:
         lines.append(f"... and {len(edges) - _EDGES_IN_TEXT:,} more; see graph.edges().")
     return "\n".join([*lines, why_not_shown(nodes, len(edges))]).rstrip()
+
+
+def load_graphviz() -> Any:
+    """The pygraphviz module, or an ImportError that says what to install."""
+    try:
+        import pygraphviz
+    except ImportError as error:
+        raise ImportError(_NOT_INSTALLED) from error
+    if pygraphviz.__version__.startswith("1."):
+        raise ImportError(_NOT_INSTALLED)
+    return pygraphviz
+
+
+def _render(source: str, form: str) -> bytes:
+    """Lay out DOT text as "svg", "png" or "pdf", by the Graphviz library inside pygraphviz."""
+    pygraphviz = load_graphviz()
+    with _GRAPHVIZ_IN_USE:
+        _load_fonts()
+        graph = pygraphviz.AGraph(string=source)
+        graph.graph_attr.update(_PNG_PAGE if form == "png" else {})
+        picture: bytes = graph.draw(format=form, prog=graph.graph_attr["layout"])
+        graph.close()
+    # A browser would show these, our nodes' numbers, as tooltips.
+    return re.sub(rb"<title>.*?</title>\n?", b"", picture) if form == "svg" else picture
+
+
+@cache
+def _load_fonts() -> None:
+    """On first use, the wheel's fontconfig complains of any newer system's settings."""
+    with _muted_stderr():
+        load_graphviz().AGraph(string="graph { a }").draw(format="svg", prog="dot")
+
+
+@contextmanager
+def _muted_stderr() -> Iterator[None]:
+    """Silence C code, which writes to the descriptor and not to `sys.stderr`."""
+    try:
+        saved = os.dup(2)
+    except OSError:  # a windowed program has no stderr
+        yield
+        return
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)

@@ -13,7 +13,7 @@ from pagjit.graph.drawing.shading import Numbers, shade
 from pagjit.graph.edges import Edge, name_edges
 from pagjit.graph.meaning import key_to_marks
 from pagjit.graph.neighbourhood import restrict, rows_near
-from pagjit.graph.parts import Names, Parts
+from pagjit.graph.parts import NodeNames, Parts
 from pagjit.graph.validation import rows_of
 
 _Styled = list[tuple[Edge, Style]]
@@ -71,7 +71,7 @@ def _plain(edge: Edge) -> Style:
     return _BIDIRECTED if edge.symbol == "<->" else {}
 
 
-def _in_order_of(names: Names, truth: Parts) -> Marks:
+def _in_order_of(names: NodeNames, truth: Parts) -> Marks:
     if unshared := sorted(set(names) ^ set(truth.names)):
         raise InputError(
             f"The graph and the truth need the same nodes, but only one has {listing(unshared)}. "

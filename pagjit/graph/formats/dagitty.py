@@ -1,16 +1,19 @@
 """The text of dagitty: `pag { a @-> b ; b -> c ; d }`. The circle is `@`."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import count, filterfalse, product
 from typing import NamedTuple
 
 from pagjit.errors import InputError, listing, warn
 from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, assemble, name_edges
-from pagjit.graph.formats.roles import warn_of_roles
 from pagjit.graph.kinds import possible_kinds, with_possible_kind
-from pagjit.graph.parts import Kind, Names, Parts
+from pagjit.graph.parts import Kind, NodeNames, Parts
+from pagjit.graph.validation import warn_of_roles
 from pagjit.limits import MAX_GROUP_PAIRS, MAX_VARIABLES
+
+_Placed = list[tuple[str, Edge]]
 
 _DEEPEST = 50
 
@@ -81,11 +84,29 @@ def read(text: str) -> Parts:
     names = reader.read_group(depth=0, braced=bool(header))
     if extra := next(reader.tokens, None):
         raise extra.unexpected()
-    latent = tuple(name for name in names if name in reader.latent)
-    graph = assemble(reader.edges(), names)._replace(latent=latent)
-    warn_of_roles(list(latent), [name for name in names if name in reader.selected])
-    # dagitty also lets a dag have <->, for a hidden cause. None of our kinds means that.
-    return with_possible_kind(graph, _KIND_OF_TYPE[header[1].lower()] if header else "dag")
+    kind = _KIND_OF_TYPE[header[1].lower()] if header else "dag"
+    edges, hidden = list(reader.edges()), list[str]()
+    if kind == "dag" and all(edge.symbol in ("-->", "<--", "<->") for _, edge in edges):
+        edges, hidden = _with_hidden_parents(edges, names)
+    latent = [name for name in names if name in reader.latent] + hidden
+    graph = assemble(edges, [*names, *hidden])._replace(latent=tuple(latent))
+    if reader.latent or reader.selected:
+        warn_of_roles(latent, [name for name in names if name in reader.selected])
+    return with_possible_kind(graph, kind)
+
+
+def _with_hidden_parents(edges: _Placed, names: NodeNames) -> tuple[_Placed, list[str]]:
+    """In a dag, `a <-> b` stands for a hidden parent of both. These are named L1, L2, ..."""
+    unused = filterfalse(set(names).__contains__, (f"L{k}" for k in count(1)))
+    parent_of = defaultdict[frozenset[str], str](lambda: next(unused))
+    directed = []
+    for place, edge in edges:
+        if edge.symbol == "<->" and edge.left != edge.right:
+            pair = edge.left, edge.right
+            directed += [(place, Edge(parent_of[frozenset(pair)], "-->", end)) for end in pair]
+        else:
+            directed.append((place, edge))
+    return directed, list(parent_of.values())
 
 
 class _Reader:
@@ -95,13 +116,13 @@ class _Reader:
         self.tokens = tokens
         self.latent: set[str] = set()
         self.selected: set[str] = set()
-        self._joins: list[tuple[Names, _Token, Names]] = []
+        self._joins: list[tuple[NodeNames, _Token, NodeNames]] = []
         self._pairs = 0
 
-    def read_group(self, depth: int, braced: bool = True) -> Names:
+    def read_group(self, depth: int, braced: bool = True) -> NodeNames:
         """Read to the closing brace, or else to the end, and return the nodes that were named."""
         named: dict[str, None] = {}
-        previous: Names = ()
+        previous: NodeNames = ()
         arrow, after_edge = None, False
         for token in self.tokens:
             if token.kind == "name" or (token.kind == "open" and depth < _DEEPEST):
@@ -132,7 +153,7 @@ class _Reader:
             place, symbol = f"Line {arrow.line}", _SYMBOL_OF_ARROW[arrow.text]
             yield from ((place, Edge(a, symbol, b)) for a, b in product(lefts, rights))
 
-    def _join(self, lefts: Names, arrow: _Token, rights: Names) -> None:
+    def _join(self, lefts: NodeNames, arrow: _Token, rights: NodeNames) -> None:
         self._pairs += len(lefts) * len(rights)
         if self._pairs > MAX_GROUP_PAIRS:
             raise InputError(
@@ -141,7 +162,7 @@ class _Reader:
             )
         self._joins.append((lefts, arrow, rights))
 
-    def _note_roles(self, names: Names, attributes: str) -> None:
+    def _note_roles(self, names: NodeNames, attributes: str) -> None:
         keys = {key.lower() for key in _ATTRIBUTE.findall(attributes)}
         self.latent.update(names if keys & _LATENT else ())
         self.selected.update(names if keys & _SELECTED else ())

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from pagjit.errors import InputError
 from pagjit.files import write_atomically
-from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, PICTURE_SUFFIXES
-from pagjit.graph.drawing.render import load_graphviz
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, PICTURE_SUFFIXES, load_graphviz
 from pagjit.graph.drawing.views import draw
 from pagjit.graph.formats import dagitty, document, tables, tetrad
 from pagjit.graph.parts import Parts

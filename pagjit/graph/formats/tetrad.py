@@ -17,10 +17,9 @@ from itertools import islice
 
 from pagjit.errors import InputError, listing, warn
 from pagjit.graph.edges import Edge, assemble, name_edges
-from pagjit.graph.formats.roles import warn_of_roles
 from pagjit.graph.kinds import possible_kinds, with_kind
-from pagjit.graph.parts import Names, Parts
-from pagjit.graph.validation import checked_names
+from pagjit.graph.parts import NodeNames, Parts
+from pagjit.graph.validation import checked_names, warn_of_roles
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _PLAIN = re.compile(r'[^\s;,"][^\s;,]*')
@@ -50,7 +49,7 @@ def nodes_and_edges(graph: Parts) -> str:
     return "\n".join(["Graph Nodes:", ";".join(nodes), "", "Graph Edges:", *edges, ""])
 
 
-def warn_of_quotes(names: Names) -> None:
+def warn_of_quotes(names: NodeNames) -> None:
     """Say so if the text of a graph with these names is for our own reader only."""
     if quoted := [name for name in names if _spell(name) != name]:
         warn(
@@ -111,7 +110,7 @@ def _unquote(word: str) -> str:
         raise InputError(f"Inside quotes, write each backslash twice: {word}") from None
 
 
-def _read_nodes(section: str) -> tuple[Names, Names]:
+def _read_nodes(section: str) -> tuple[NodeNames, NodeNames]:
     """All the nodes, and the latent ones."""
     words = [word.strip() for line in section.split("\n") for word in _NODE.findall(line)]
     bracketed = [word for word in words if _UNMEASURED.fullmatch(word)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.files import Source, name_of, read_text
-from pagjit.graph.knowledge.knowledge import Knowledge, Pair
+from pagjit.graph.knowledge.knowledge import CauseEffect, Knowledge
 from pagjit.graph.knowledge.names import check_expansion
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
@@ -103,14 +103,14 @@ def _tiers(lines: list[_Line]) -> tuple[list[list[str]], list[str]]:
     return [members.get(k, []) for k in numbers], [flags.get(k, "") for k in numbers]
 
 
-def _pairs(lines: list[_Line]) -> list[Pair]:
+def _pairs(lines: list[_Line]) -> list[CauseEffect]:
     for line in lines:
         if len(line.words) != 2:
             raise _unexpected(line, "an edge is two names, the cause and then the effect")
     return [(cause, effect) for _, (cause, effect) in lines]
 
 
-def _groups(lines: list[_Line]) -> list[Pair]:
+def _groups(lines: list[_Line]) -> list[CauseEffect]:
     if len(lines) % 2:
         raise _unexpected(lines[-1], "a group is a line of causes and then a line of effects")
     groups, count = list(zip(lines[::2], lines[1::2], strict=True)), 0

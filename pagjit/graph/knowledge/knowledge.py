@@ -6,11 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.knowledge.layout import LaidOut
+from pagjit.graph.knowledge.layout import LaidOut, Stated
 from pagjit.graph.knowledge.names import Finder, absence, absent_names, check_counts
-from pagjit.kernels.constraints import Constraints
 
-Pair: TypeAlias = tuple[str, str]
+CauseEffect: TypeAlias = tuple[str, str]
 
 _FIELDS = ("tiers", "forbidden", "required", "no_edges_within", "only_causes_next", "exogenous")
 
@@ -50,7 +49,15 @@ class Knowledge:
             np.array([number[name] for pair in pairs for name in pair], np.int64).reshape(-1, 2)
             for pairs in (self._forbidden, self._required)
         )
-        LaidOut(self, self._mentioned, [[i] for i in range(len(number))])  # refuses contradictions
+        for a, b in self._required:
+            if a == b and "*" not in a:
+                raise InputError(f"The knowledge requires a cycle: {a!r} --> {b!r}.")
+        self._laid_out(self._mentioned, [[i] for i in range(len(number))])  # refuses contradictions
+
+    def _laid_out(self, names: Sequence[str], meant: list[list[int]]) -> LaidOut:
+        stated = self._arguments()
+        stated.update(forbidden=self._forbidden_numbers, required=self._required_numbers)
+        return LaidOut(Stated(self._mentioned, **stated), names, meant)
 
     def _tier_numbers(self, numbers: Iterable[int], what: str) -> tuple[int, ...]:
         chosen = _items(numbers, what)
@@ -64,12 +71,12 @@ class Knowledge:
         return self._tiers
 
     @property
-    def forbidden(self) -> tuple[Pair, ...]:
+    def forbidden(self) -> tuple[CauseEffect, ...]:
         """The (cause, effect) pairs that were forbidden by name, not by the tiers."""
         return self._forbidden
 
     @property
-    def required(self) -> tuple[Pair, ...]:
+    def required(self) -> tuple[CauseEffect, ...]:
         """The (cause, effect) pairs that must be edges."""
         return self._required
 
@@ -165,12 +172,7 @@ def lay_out(knowledge: Knowledge, names: Sequence[str], *, quiet: bool = False) 
             f"knowledge.without([{listing(absent)}])."
         )
     finder = Finder(names, quiet=quiet)
-    return LaidOut(knowledge, names, [finder.meant_by(name) for name in knowledge.names])
-
-
-def constraints(knowledge: Knowledge, names: Sequence[str]) -> Constraints:
-    """What the knowledge allows among all the variables with these names."""
-    return lay_out(knowledge, names).constraints(np.arange(len(names)), len(names))
+    return knowledge._laid_out(names, [finder.meant_by(name) for name in knowledge.names])
 
 
 def _items(items: object, what: str) -> list[Any]:
@@ -187,7 +189,7 @@ def _names(names: object, what: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, _items(names, what))))
 
 
-def _pairs(pairs: object, what: str) -> tuple[Pair, ...]:
+def _pairs(pairs: object, what: str) -> tuple[CauseEffect, ...]:
     checked = []
     for pair in _items(pairs, what):
         try:

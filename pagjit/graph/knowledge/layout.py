@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,20 @@ from pagjit.graph.knowledge.names import check_expansion
 from pagjit.kernels.constraints import Constraints
 from pagjit.limits import MAX_KNOWLEDGE_PAIRS
 
-if TYPE_CHECKING:
-    from pagjit.graph.knowledge.knowledge import Knowledge
-
 # Forbidden wildcards fill blocks of a matrix, which costs far less than listing their pairs.
 _MOST_FORBIDDEN = 1000 * MAX_KNOWLEDGE_PAIRS
+
+
+class Stated(NamedTuple):
+    """What a `Knowledge` says. Its pairs are given by their places in `names`."""
+
+    names: Sequence[str]
+    tiers: Sequence[Sequence[str]]
+    forbidden: Ints
+    required: Ints
+    no_edges_within: Sequence[int]
+    only_causes_next: Sequence[int]
+    exogenous: Sequence[str]
 
 
 class _Pairs(NamedTuple):
@@ -29,20 +38,15 @@ class _Pairs(NamedTuple):
 class LaidOut:
     """Checked knowledge, where `meant` has the variables behind each name that it mentions."""
 
-    def __init__(
-        self, knowledge: "Knowledge", names: Sequence[str], meant: list[list[int]]
-    ) -> None:
+    def __init__(self, knowledge: Stated, names: Sequence[str], meant: list[list[int]]) -> None:
         self._knowledge, self._names = knowledge, names
         by_name = dict(zip(knowledge.names, meant, strict=True))
         self.tier = _tier_of_each(knowledge.tiers, names, by_name)
         self.exogenous = np.zeros(len(names), np.bool_)
         for name in knowledge.exogenous:
             self.exogenous[by_name[name]] = True
-        self._forbidden = _resolve(knowledge._forbidden_numbers, meant, _MOST_FORBIDDEN)
-        self._required = _listed(_resolve(knowledge._required_numbers, meant, MAX_KNOWLEDGE_PAIRS))
-        for a, b in knowledge.required:
-            if a == b and "*" not in a:
-                raise InputError(f"The knowledge requires a cycle: {a!r} --> {b!r}.")
+        self._forbidden = _resolve(knowledge.forbidden, meant, _MOST_FORBIDDEN)
+        self._required = _listed(_resolve(knowledge.required, meant, MAX_KNOWLEDGE_PAIRS))
         if len(self._required):
             self._refuse_banned_requirements()
             _refuse_cycles(self._required, self.tier, names)

@@ -10,7 +10,7 @@ from pagjit.arrays import Ints
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
-from pagjit.graph.parts import Kind, Names
+from pagjit.graph.parts import Kind, NodeNames
 from pagjit.kernels.graphs.marks import ARROW
 from pagjit.search.results.evidence import Evidence, MarkList, Pair, Refusal
 from pagjit.search.results.hidden import HiddenModel
@@ -123,7 +123,7 @@ def _pairs(listed: list[list[str]], graph: Graph) -> Ints:
     return pairs.reshape(len(listed), 2)
 
 
-def _rows(log: TestLog, names: Names) -> list[dict[str, Any]]:
+def _rows(log: TestLog, names: NodeNames) -> list[dict[str, Any]]:
     return [
         {
             "pair": [names[x], names[y]],
@@ -178,7 +178,7 @@ def _unpacked(columns: Mapping[str, Any], size: int) -> TestLog:
     return log
 
 
-def _changes_to_rows(changes: Changes, names: Names) -> list[dict[str, Any]]:
+def _changes_to_rows(changes: Changes, names: NodeNames) -> list[dict[str, Any]]:
     rows = sorted(zip(*(column.tolist() for column in changes), strict=True))
     return [
         {

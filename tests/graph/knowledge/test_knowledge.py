@@ -7,10 +7,10 @@ import pytest
 from pagjit.errors import DataWarning, InputError
 from pagjit.graph.knowledge.knowledge import (
     Knowledge,
-    constraints,
     knowledge_from_dict,
     knowledge_to_dict,
 )
+from tests.graph.samples import constraints
 
 pytestmark = pytest.mark.filterwarnings("error")
 

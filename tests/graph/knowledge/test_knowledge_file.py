@@ -6,7 +6,8 @@ import pytest
 
 from pagjit.errors import InputError
 from pagjit.graph.knowledge.file import read_knowledge
-from pagjit.graph.knowledge.knowledge import Knowledge, constraints
+from pagjit.graph.knowledge.knowledge import Knowledge
+from tests.graph.samples import constraints
 
 TEXT = """/knowledge
 // Sections come in any order.

@@ -7,8 +7,8 @@ import pytest
 
 import pagjit
 from pagjit import Graph, Knowledge
-from pagjit.graph.knowledge.knowledge import constraints
 from pagjit.kernels.graphs.ancestry import find_cycle
+from tests.graph.samples import constraints
 from tests.models import (
     CPDAG_SEARCHES,
     PAG_SEARCHES,

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import pagjit
-from pagjit.graph.knowledge.knowledge import constraints
 from pagjit.search.knowledge.marks import with_knowledge
+from tests.graph.samples import constraints
 from tests.models import CPDAG_SEARCHES, exact_covariance, random_oracle, true_pag
 from tests.naive import ARROW, CIRCLE, TAIL
 from tests.search.knowledge.truths import SEEDS, true_knowledge
