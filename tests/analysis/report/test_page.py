@@ -1,7 +1,9 @@
 """The page, as a browser shows it."""
 
+import re
 import shutil
 import sys
+import xml.etree.ElementTree as ET
 from dataclasses import replace
 
 import numpy as np
@@ -188,3 +190,12 @@ def test_the_page_needs_no_graphviz(analysis, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pygraphviz", None)
     analysis.save(tmp_path / "report.html")
     assert (tmp_path / "report.html").read_text("utf-8").count('<g class="node"') == 7
+
+
+def test_any_character_leaves_the_page_valid(data, tmp_path):
+    names = ["a\ufffe", "b\uffff", "c\x85", "d\0", "e\x0b", "]]>&#1;"]
+    analysis = pagjit.analyze(data.iloc[:, :6].set_axis(names, axis=1), resamples=2, n_jobs=1)
+    analysis.save(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    titles = [ET.fromstring(title).text for title in re.findall("<title>.*?</title>", page)]
+    assert {r"a\ufffe", r"b\uffff", r"d\x00", r"e\x0b", "]]>&#1;"} <= set(titles)
