@@ -1,4 +1,4 @@
-"""From a matrix of marks to a list of edges, and back."""
+"""Edges: from a matrix of marks to a list and back, and which of them each kind of graph has."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,8 +7,8 @@ import numpy as np
 
 from pagjit.arrays import Marks
 from pagjit.errors import InputError, unknown_name
-from pagjit.graph.parts import NodeNames, Parts, edge_ends
-from pagjit.graph.validation import check_size, checked_names
+from pagjit.graph.parts import Kind, NodeNames, Parts, edge_ends
+from pagjit.graph.validation import check_size, checked_latent, checked_names
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
 _LEFT_ENDS = {int(TAIL): "-", int(CIRCLE): "o", int(ARROW): "<"}
@@ -20,6 +20,13 @@ SYMBOL_OF_MARKS = {
 }
 MARKS_OF_SYMBOL = {symbol: marks for marks, symbol in SYMBOL_OF_MARKS.items()}
 _POINTING_LEFT = ("<--", "<-o", "o--")
+# From the narrowest kind to the widest
+_SYMBOLS: dict[Kind, tuple[str, ...]] = {
+    "dag": ("-->",),
+    "cpdag": ("-->", "---"),
+    "mag": ("-->", "---", "<->"),
+    "pag": ("-->", "---", "<->", "o->", "o-o", "--o"),
+}
 
 
 class Edge(NamedTuple):
@@ -50,7 +57,12 @@ def count_edges(marks: Marks) -> int:
     return int(np.count_nonzero(marks)) // 2
 
 
-def assemble(edges: Iterable[tuple[str, Edge]], names: Iterable[object] | None = None) -> Parts:
+def assemble(
+    edges: Iterable[tuple[str, Edge]],
+    names: Iterable[object] | None,
+    kind: object = None,
+    latent: str | Iterable[object] = (),
+) -> Parts:
     """The graph with these edges, each given with its place ("Line 7") for messages.
 
     Without `names`, the nodes are those of the edges, in order of appearance.
@@ -67,7 +79,7 @@ def assemble(edges: Iterable[tuple[str, Edge]], names: Iterable[object] | None =
             _add_edge(marks, rows, edge)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-    return Parts(marks, nodes)
+    return with_kind(Parts(marks, nodes, latent=checked_latent(latent, nodes)), kind)
 
 
 def _add_edge(marks: Marks, rows: dict[str, int], edge: Edge) -> None:
@@ -86,3 +98,31 @@ def _add_edge(marks: Marks, rows: dict[str, int], edge: Edge) -> None:
             "Two nodes have at most one edge, so keep one of these."
         )
     marks[j, i], marks[i, j] = MARKS_OF_SYMBOL[edge.symbol]
+
+
+def possible_kinds(edges: list[Edge]) -> list[Kind]:
+    """The kinds that have such edges, the narrowest first. Legality is another question."""
+    symbols = {edge.symbol for edge in edges}
+    return [kind for kind, allowed in _SYMBOLS.items() if symbols.issubset(allowed)]
+
+
+def with_possible_kind(graph: Parts, hinted: Kind | None) -> Parts:
+    """The graph as of the kind that its source suggests, if that kind has its edges."""
+    possible = possible_kinds(name_edges(graph.marks, graph.names))
+    return graph._replace(kind=hinted if hinted in possible else None)
+
+
+def with_kind(graph: Parts, said: object) -> Parts:
+    """The graph as of the kind that somebody said, provided that this kind has its edges."""
+    if said is None:
+        return graph
+    kind = next((k for k in _SYMBOLS if isinstance(said, str) and k == said.lower()), None)
+    if kind is None:
+        raise InputError(f"kind must be 'pag', 'mag', 'cpdag', 'dag' or None, not {said!r}.")
+    for edge in name_edges(graph.marks, graph.names):
+        if edge.symbol not in _SYMBOLS[kind]:
+            raise InputError(
+                f"The graph is said to be a {kind.upper()}, but has the edge {edge}. "
+                f"A {kind.upper()} has only {' '.join(_SYMBOLS[kind])}"
+            )
+    return graph._replace(kind=kind)

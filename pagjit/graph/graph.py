@@ -12,9 +12,8 @@ from pagjit.errors import InputError, unknown_name
 from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
 from pagjit.graph.drawing.shading import ByPair, Numbers
-from pagjit.graph.edges import count_edges, name_edges
+from pagjit.graph.edges import assemble, count_edges, name_edges, with_kind
 from pagjit.graph.formats import matrices, nx, saving, tetrad
-from pagjit.graph.kinds import with_kind
 from pagjit.graph.meaning import edge_table
 from pagjit.graph.neighbourhood import relatives, restrict, rows_near
 from pagjit.graph.parts import Kind, Parts, edge_ends
@@ -89,8 +88,7 @@ class Graph:
         latent: str | Iterable[object] = (),
     ) -> Self:
         """The graph with edges such as "A o-> B". `names` orders the nodes and adds lone ones."""
-        graph = with_kind(tetrad.read_edge_list(edges, names), kind)
-        return cls._trusted(*graph._replace(latent=checked_latent(latent, graph.names)))
+        return cls._trusted(*assemble(tetrad.bare_edges(edges), names, kind, latent))
 
     @classmethod
     def from_pcalg(
@@ -148,11 +146,11 @@ class Graph:
 
     def ancestors(self, name: object, *, possible: bool = False) -> set[str]:
         """The other nodes with a directed path to this one, or with a possibly directed path."""
-        return self._relatives(name, upward=True, possible=possible)
+        return relatives(self._parts, self.index(name), upward=True, possible=possible)
 
     def descendants(self, name: object, *, possible: bool = False) -> set[str]:
         """The other nodes with a directed path from this one, or with a possibly directed path."""
-        return self._relatives(name, upward=False, possible=possible)
+        return relatives(self._parts, self.index(name), upward=False, possible=possible)
 
     def neighbourhood(self, around: str | Iterable[object], steps: int = 1) -> Self:
         """The nodes at most `steps` edges from the chosen ones, with the edges among them.
@@ -251,7 +249,3 @@ class Graph:
         i, j = edge_ends(self.marks)
         cells = rank[i] * len(names) + rank[j]
         return names, np.sort(4 * cells + self.marks[i, j]).tobytes()
-
-    def _relatives(self, name: object, *, upward: bool, possible: bool) -> set[str]:
-        rows = relatives(self.marks, self.index(name), upward=upward, possible=possible)
-        return {self.names[row] for row in rows}

@@ -9,8 +9,7 @@ only what holds for every kind that it could be.
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from pagjit.graph.edges import Edge, name_edges
-from pagjit.graph.kinds import possible_kinds
+from pagjit.graph.edges import Edge, name_edges, possible_kinds
 from pagjit.graph.parts import Kind, Parts
 from pagjit.graph.visibility import visible_among
 

@@ -4,28 +4,31 @@ from numbers import Integral
 
 import numpy as np
 
-from pagjit.arrays import Ints, Marks
+from pagjit.arrays import Flags, Ints, Marks
 from pagjit.errors import InputError
 from pagjit.graph.parts import Parts
 from pagjit.kernels.graphs.marks import ARROW, TAIL
+
+
+def spread(start: Flags, links: Marks | Flags, steps: int) -> Flags:
+    """Flag all that lies at most `steps` links from the start."""
+    reached = frontier = start
+    while steps and frontier.any():
+        frontier = links[frontier].any(axis=0) & ~reached
+        reached, steps = reached | frontier, steps - 1
+    return reached
 
 
 def rows_near(marks: Marks, centres: list[int], steps: int) -> Ints:
     """The nodes at most `steps` edges from a centre, whatever the marks on the way."""
     if not isinstance(steps, Integral) or steps < 0:
         raise InputError(f"steps must be a whole number, 0 or more, not {steps!r}.")
-    near = np.zeros(len(marks), bool)
-    near[centres] = True
-    frontier = near.copy()
-    for _ in range(min(steps, len(marks))):
-        frontier = marks[frontier].any(axis=0) & ~near
-        near |= frontier
-    return np.flatnonzero(near)
+    return np.flatnonzero(spread(np.isin(np.arange(len(marks)), centres), marks, steps))
 
 
-def relatives(marks: Marks, source: int, *, upward: bool, possible: bool) -> set[int]:
+def relatives(graph: Parts, source: int, *, upward: bool, possible: bool) -> set[str]:
     """The other nodes on directed, or possibly directed, paths to the source or from it."""
-    found, waiting = {source}, [source]
+    marks, found, waiting = graph.marks, {source}, [source]
     while waiting:
         v = waiting.pop()
         for w in np.flatnonzero(marks[v] != 0).tolist():
@@ -36,7 +39,7 @@ def relatives(marks: Marks, source: int, *, upward: bool, possible: bool) -> set
             if is_open and w not in found:
                 found.add(w)
                 waiting.append(w)
-    return found - {source}
+    return {graph.names[v] for v in found - {source}}
 
 
 def restrict(graph: Parts, rows: Ints) -> Parts:

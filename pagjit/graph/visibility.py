@@ -9,6 +9,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Marks
 from pagjit.graph.edges import Edge
+from pagjit.graph.neighbourhood import spread
 from pagjit.graph.parts import Parts
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
 
@@ -35,14 +36,5 @@ def visible_parents(marks: Marks, b: int) -> Flags:
     entered = [(marks[:, a][apart_from_b & (marks[a] != NONE)] == ARROW).any() for a in parents]
     arrows = marks[np.ix_(parents, parents)] == ARROW
     visible = np.zeros(len(marks), bool)
-    visible[parents] = _spread(np.array(entered, bool), arrows & arrows.T)
+    visible[parents] = spread(np.array(entered, bool), arrows & arrows.T, len(parents))
     return visible
-
-
-def _spread(reached: Flags, links: Flags) -> Flags:
-    """All that can be reached along `links`."""
-    frontier = reached
-    while frontier.any():
-        frontier = links[frontier].any(axis=0) & ~reached
-        reached = reached | frontier
-    return reached

@@ -5,9 +5,8 @@ from typing import NamedTuple
 from pagjit.errors import InputError, listing, warn
 from pagjit.graph.check import check_mag, check_pag, edges_of
 from pagjit.graph.convert import cpdag_to_dag, dag_to_cpdag, dag_to_mag, dag_to_pag, mag_to_pag
-from pagjit.graph.edges import name_edges
+from pagjit.graph.edges import name_edges, possible_kinds
 from pagjit.graph.graph import Graph
-from pagjit.graph.kinds import possible_kinds
 from pagjit.graph.parts import Kind
 from pagjit.kernels.graphs.ancestry import find_cycle
 from pagjit.kernels.graphs.cpdags import extend

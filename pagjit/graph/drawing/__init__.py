@@ -1,1 +1,1 @@
-"""Pictures of graphs: views choose what to show, dot writes it, render runs Graphviz."""
+"""Pictures of graphs: views choose what to show, dot writes it, drawing runs Graphviz."""

@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -125,22 +124,14 @@ def _render(source: str, form: str) -> bytes:
 @cache
 def _load_fonts() -> None:
     """On first use, the wheel's fontconfig complains of any newer system's settings."""
-    with _muted_stderr():
-        load_graphviz().AGraph(string="graph { a }").draw(format="svg", prog="dot")
-
-
-@contextmanager
-def _muted_stderr() -> Iterator[None]:
-    """Silence C code, which writes to the descriptor and not to `sys.stderr`."""
     try:
-        saved = os.dup(2)
+        saved = os.dup(2)  # C code writes to the descriptor, not to `sys.stderr`.
     except OSError:  # a windowed program has no stderr
-        yield
         return
     try:
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), 2)
-        yield
+        load_graphviz().AGraph(string="graph { a }").draw(format="svg", prog="dot")
     finally:
         os.dup2(saved, 2)
         os.close(saved)

@@ -18,7 +18,7 @@ from pagjit.graph.validation import rows_of
 
 _Styled = list[tuple[Edge, Style]]
 
-_BIDIRECTED: Style = {"color": VERMILION, "penwidth": 1.8}
+_PLAIN: dict[str, Style] = {"<->": {"color": VERMILION, "penwidth": 1.8}}
 # Each verdict has a line of its own as well as a colour, so it survives a grey printer.
 _VERDICTS: dict[str, Style] = {
     "right (thin)": {"color": INK},
@@ -59,16 +59,12 @@ def draw(
     elif numbers.given():
         styled, legend = shade(edges, numbers)
     else:
-        styled, legend = [(edge, _plain(edge)) for edge in edges], []
+        styled, legend = [(edge, _PLAIN.get(edge.symbol, {})) for edge in edges], []
     captions = key_to_marks([edge for edge, _ in styled], graph.kind)
     marks = [Entry(caption, symbol=symbol) for symbol, caption in captions.items()]
     hidden = [Entry("A dashed oval is a hidden variable.")] if graph.latent else []
     legend = [*marks, *legend, *hidden] if key else []
     return Drawing(graph.names, styled, highlighted, legend, graph.latent)
-
-
-def _plain(edge: Edge) -> Style:
-    return _BIDIRECTED if edge.symbol == "<->" else {}
 
 
 def _in_order_of(names: NodeNames, truth: Parts) -> Marks:

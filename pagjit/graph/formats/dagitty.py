@@ -7,8 +7,14 @@ from itertools import count, filterfalse, product
 from typing import NamedTuple
 
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, assemble, name_edges
-from pagjit.graph.kinds import possible_kinds, with_possible_kind
+from pagjit.graph.edges import (
+    MARKS_OF_SYMBOL,
+    Edge,
+    assemble,
+    name_edges,
+    possible_kinds,
+    with_possible_kind,
+)
 from pagjit.graph.parts import Kind, NodeNames, Parts
 from pagjit.graph.validation import warn_of_roles
 from pagjit.limits import MAX_GROUP_PAIRS, MAX_VARIABLES
@@ -89,7 +95,7 @@ def read(text: str) -> Parts:
     if kind == "dag" and all(edge.symbol in ("-->", "<--", "<->") for _, edge in edges):
         edges, hidden = _with_hidden_parents(edges, names)
     latent = [name for name in names if name in reader.latent] + hidden
-    graph = assemble(edges, [*names, *hidden])._replace(latent=tuple(latent))
+    graph = assemble(edges, [*names, *hidden], latent=latent)
     if reader.latent or reader.selected:
         warn_of_roles(latent, [name for name in names if name in reader.selected])
     return with_possible_kind(graph, kind)

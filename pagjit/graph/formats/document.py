@@ -11,9 +11,7 @@ from typing import Any
 
 from pagjit.errors import InputError
 from pagjit.graph.edges import Edge, assemble, name_edges
-from pagjit.graph.kinds import with_kind
 from pagjit.graph.parts import Parts
-from pagjit.graph.validation import checked_latent
 
 FORMAT = "pagjit"
 VERSION = 1
@@ -66,9 +64,8 @@ def from_dict(section: Any) -> Parts:
     for node in nodes:
         if not isinstance(node, str):
             raise InputError(f'Each of the "nodes" must be a name in quotes, not {node!r}.')
-    graph = assemble((_edge(f"Edge {n}", entry) for n, entry in enumerate(edges, 1)), nodes)
-    latent = checked_latent(section.get("latent") or (), graph.names)
-    return with_kind(graph._replace(latent=latent), section.get("kind"))
+    placed = (_edge(f"Edge {n}", entry) for n, entry in enumerate(edges, 1))
+    return assemble(placed, nodes, section.get("kind"), section.get("latent") or ())
 
 
 def write(graph: Parts) -> str:

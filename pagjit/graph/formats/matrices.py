@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError
-from pagjit.graph.kinds import with_possible_kind
+from pagjit.graph.edges import with_possible_kind
 from pagjit.graph.parts import Kind, Parts
 from pagjit.graph.validation import check_no_loops, checked_marks, first_entry, named_square
 from pagjit.kernels.graphs.ancestry import find_cycle

@@ -3,8 +3,13 @@
 from typing import Any
 
 from pagjit.errors import InputError
-from pagjit.graph.edges import MARKS_OF_SYMBOL, SYMBOL_OF_MARKS, Edge, assemble, name_edges
-from pagjit.graph.kinds import with_kind
+from pagjit.graph.edges import (
+    MARKS_OF_SYMBOL,
+    SYMBOL_OF_MARKS,
+    Edge,
+    assemble,
+    name_edges,
+)
 from pagjit.graph.parts import Parts
 
 _WORDS = ("none", "circle", "arrow", "tail")
@@ -40,8 +45,7 @@ def from_networkx(network: Any) -> Parts:
         symbol = _symbol(place, attributes, network.is_directed())
         edges.append((place, Edge(str(left), symbol, str(right))))
     latent = tuple(str(node) for node, flag in network.nodes(data="latent") if flag is True)
-    graph = assemble(edges, network.nodes)._replace(latent=latent)
-    return with_kind(graph, network.graph.get(_KIND))
+    return assemble(edges, network.nodes, network.graph.get(_KIND), latent)
 
 
 def _symbol(place: str, attributes: dict[str, Any], directed: bool) -> str:

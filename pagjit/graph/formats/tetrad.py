@@ -16,10 +16,10 @@ from collections.abc import Container, Iterable, Iterator
 from itertools import islice
 
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.edges import Edge, assemble, name_edges
-from pagjit.graph.kinds import possible_kinds, with_kind
+from pagjit.graph.edges import Edge, assemble, name_edges, with_kind
 from pagjit.graph.parts import NodeNames, Parts
 from pagjit.graph.validation import checked_names, warn_of_roles
+from pagjit.kernels.graphs.marks import CIRCLE
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _PLAIN = re.compile(r'[^\s;,"][^\s;,]*')
@@ -36,7 +36,7 @@ _OTHER_HEADING = re.compile(r"([A-Za-z](?:[^:<>\[\]-]|-(?=\w))*):(?:\s|$)")
 
 def write(graph: Parts) -> str:
     """The text of a file. It names the graph's kind, unless a circle gives that away."""
-    if graph.kind is None or _has_circles(graph):
+    if graph.kind is None or CIRCLE in graph.marks:
         return nodes_and_edges(graph)
     return f"{nodes_and_edges(graph)}\nGraph Attributes:\nKind: {graph.kind}\n"
 
@@ -75,24 +75,18 @@ def read(text: str) -> Parts:
     first_line = text.count("\n", 0, edges.end()) + 1
     graph = assemble(_read_edges(text[edges.end() :], first_line, set(names)), names)
     said = _KIND.search(text, edges.end())
-    kind = "pag" if _has_circles(graph) else said and said[1]
+    kind = "pag" if CIRCLE in graph.marks else said and said[1]
     return with_kind(graph._replace(latent=latent), kind)
 
 
-def read_edge_list(lines: Iterable[str], names: Iterable[object] | None) -> Parts:
-    """The graph of bare edges such as "A o-> B"."""
-    edges = []
+def bare_edges(lines: Iterable[str]) -> Iterator[tuple[str, Edge]]:
+    """Edges such as "A o-> B", each with its place."""
     for number, line in enumerate(lines.splitlines() if isinstance(lines, str) else lines, 1):
         if text := str(line).strip():
             match = _EDGE.fullmatch(text)
             if not match or _EDGE.fullmatch(match[3]) or match[2] == _NO_EDGE:
                 raise _not_an_edge(f"Edge {number}", text)
-            edges.append((f"Edge {number}", Edge(_unquote(match[1]), match[2], _unquote(match[3]))))
-    return assemble(edges, names)
-
-
-def _has_circles(graph: Parts) -> bool:
-    return possible_kinds(name_edges(graph.marks, graph.names)) == ["pag"]
+            yield f"Edge {number}", Edge(_unquote(match[1]), match[2], _unquote(match[3]))
 
 
 def _spell(name: str) -> str:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.files import Source, name_of, read_text
-from pagjit.graph.knowledge.knowledge import CauseEffect, Knowledge
+from pagjit.graph.knowledge.knowledge import Knowledge
+from pagjit.graph.knowledge.layout import CauseEffect
 from pagjit.graph.knowledge.names import check_expansion
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")

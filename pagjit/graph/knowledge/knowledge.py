@@ -1,28 +1,24 @@
 """Background knowledge: what is known about causes before the data is seen."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from pagjit.errors import InputError, listing, warn
-from pagjit.graph.knowledge.layout import LaidOut, Stated
+from pagjit.graph.knowledge.layout import CauseEffect, LaidOut, Stated
 from pagjit.graph.knowledge.names import Finder, absence, absent_names, check_counts
-
-CauseEffect: TypeAlias = tuple[str, str]
 
 _FIELDS = ("tiers", "forbidden", "required", "no_edges_within", "only_causes_next", "exogenous")
 
 
-class Knowledge:
+class Knowledge(Stated):
     """Tiers of variables, earliest first, and (cause, effect) pairs forbidden or required.
 
     A later tier cannot cause an earlier one. `no_edges_within` and `only_causes_next` list
     tiers, counted from 0, with those further limits. Nothing causes or confounds an `exogenous`
     variable, such as a randomised arm. `*` in a name stands for any text.
     """
-
-    _exogenous: tuple[str, ...] = ()  # for pickles from before there was such an attribute
 
     def __init__(
         self,
@@ -34,101 +30,67 @@ class Knowledge:
         only_causes_next: Iterable[int] = (),
         exogenous: Iterable[object] = (),
     ) -> None:
-        self._tiers = tuple(_names(tier, "Each tier") for tier in _items(tiers, "tiers"))
-        self._forbidden = _pairs(forbidden, "forbidden")
-        self._required = _pairs(required, "required")
-        self._no_edges_within = self._tier_numbers(no_edges_within, "no_edges_within")
-        self._only_causes_next = self._tier_numbers(only_causes_next, "only_causes_next")
-        self._exogenous = _names(_one_or_many(exogenous), "exogenous")
-        # Pairs are numbered here, once, so that each search handles them as arrays.
-        groups = (*self._tiers, *self._forbidden, *self._required, self._exogenous)
-        self._mentioned = tuple(dict.fromkeys(name for group in groups for name in group))
-        check_counts(self._mentioned)
-        number = {name: i for i, name in enumerate(self._mentioned)}
-        self._forbidden_numbers, self._required_numbers = (
-            np.array([number[name] for pair in pairs for name in pair], np.int64).reshape(-1, 2)
-            for pairs in (self._forbidden, self._required)
+        tiers = tuple(_names(tier, "Each tier") for tier in _items(tiers, "tiers"))
+        vars(self).update(
+            tiers=tiers,
+            forbidden=_pairs(forbidden, "forbidden"),
+            required=_pairs(required, "required"),
+            no_edges_within=_tier_numbers(no_edges_within, len(tiers), "no_edges_within"),
+            only_causes_next=_tier_numbers(only_causes_next, len(tiers), "only_causes_next"),
+            exogenous=_one_or_many(exogenous, "exogenous"),
         )
-        for a, b in self._required:
+        groups = (*self.tiers, *self.forbidden, *self.required, self.exogenous)
+        names = tuple(dict.fromkeys(name for group in groups for name in group))
+        check_counts(names)
+        # Pairs are numbered here, once, so that each search handles them as arrays.
+        number = {name: i for i, name in enumerate(names)}
+        numbered = tuple(
+            np.array([number[name] for pair in pairs for name in pair], np.int64).reshape(-1, 2)
+            for pairs in (self.forbidden, self.required)
+        )
+        vars(self).update(names=names, _numbered=numbered)
+        for a, b in self.required:
             if a == b and "*" not in a:
                 raise InputError(f"The knowledge requires a cycle: {a!r} --> {b!r}.")
-        self._laid_out(self._mentioned, [[i] for i in range(len(number))])  # refuses contradictions
-
-    def _laid_out(self, names: Sequence[str], meant: list[list[int]]) -> LaidOut:
-        stated = self._arguments()
-        stated.update(forbidden=self._forbidden_numbers, required=self._required_numbers)
-        return LaidOut(Stated(self._mentioned, **stated), names, meant)
-
-    def _tier_numbers(self, numbers: Iterable[int], what: str) -> tuple[int, ...]:
-        chosen = _items(numbers, what)
-        if any(isinstance(k, bool) or k not in range(len(self._tiers)) for k in chosen):
-            raise InputError(f"{what} must list tiers by position, from 0, not {chosen!r}.")
-        return tuple(sorted(set(map(int, chosen))))
-
-    @property
-    def tiers(self) -> tuple[tuple[str, ...], ...]:
-        """The names in each tier, earliest tier first."""
-        return self._tiers
-
-    @property
-    def forbidden(self) -> tuple[CauseEffect, ...]:
-        """The (cause, effect) pairs that were forbidden by name, not by the tiers."""
-        return self._forbidden
-
-    @property
-    def required(self) -> tuple[CauseEffect, ...]:
-        """The (cause, effect) pairs that must be edges."""
-        return self._required
-
-    @property
-    def no_edges_within(self) -> tuple[int, ...]:
-        """The positions of the tiers in which no member causes another."""
-        return self._no_edges_within
-
-    @property
-    def only_causes_next(self) -> tuple[int, ...]:
-        """The positions of the tiers that are no direct cause of any tier beyond the next."""
-        return self._only_causes_next
-
-    @property
-    def exogenous(self) -> tuple[str, ...]:
-        """The variables that nothing causes or confounds."""
-        return self._exogenous
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Every name and wildcard that the knowledge mentions."""
-        return self._mentioned
+        LaidOut(self, names, [[i] for i in range(len(names))])  # refuses contradictions
 
     def with_exogenous(self, names: Iterable[object]) -> "Knowledge":
         """This knowledge, with further variables that nothing causes or confounds."""
         arguments = self._arguments()
-        arguments["exogenous"] += _names(_one_or_many(names), "names")
+        arguments["exogenous"] += _one_or_many(names, "names")
         return Knowledge(**arguments)
 
     def without(self, names: Iterable[object]) -> "Knowledge":
         """This knowledge less all that it says of some variables, such as dropped columns."""
-        dropped, finder = _names(_one_or_many(names), "names"), Finder(self._mentioned)
-        gone = {self._mentioned[i] for name in dropped for i in finder.alike(name)}
+        dropped, finder = _one_or_many(names, "names"), Finder(self.names)
+        gone = {self.names[i] for name in dropped for i in finder.alike(name)}
         if respelt := sorted(gone.difference(dropped)):
             warn(f"The knowledge of {listing(respelt)} was left out too: only the case differs.")
         return Knowledge(
-            [[name for name in tier if name not in gone] for tier in self._tiers],
-            filter(gone.isdisjoint, self._forbidden),
-            filter(gone.isdisjoint, self._required),
-            no_edges_within=self._no_edges_within,
-            only_causes_next=self._only_causes_next,
-            exogenous=[name for name in self._exogenous if name not in gone],
+            [[name for name in tier if name not in gone] for tier in self.tiers],
+            filter(gone.isdisjoint, self.forbidden),
+            filter(gone.isdisjoint, self.required),
+            no_edges_within=self.no_edges_within,
+            only_causes_next=self.only_causes_next,
+            exogenous=[name for name in self.exogenous if name not in gone],
         )
 
     def _arguments(self) -> dict[str, Any]:
         return {field: getattr(self, field) for field in _FIELDS}
 
     def _meaning(self) -> tuple[object, ...]:
-        tiers = tuple(map(frozenset, self._tiers))
-        pairs = frozenset(self._forbidden), frozenset(self._required)
-        limits = self._no_edges_within, self._only_causes_next
-        return tiers, pairs, limits, frozenset(self._exogenous)
+        tiers = tuple(map(frozenset, self.tiers))
+        pairs = frozenset(self.forbidden), frozenset(self.required)
+        limits = self.no_edges_within, self.only_causes_next
+        return tiers, pairs, limits, frozenset(self.exogenous)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A Knowledge cannot be changed.")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_tiers" in state:  # Older pickles have private names, and may lack `exogenous`.
+            state = vars(Knowledge(**{field: state.get(f"_{field}", ()) for field in _FIELDS}))
+        vars(self).update(state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Knowledge):
@@ -172,7 +134,7 @@ def lay_out(knowledge: Knowledge, names: Sequence[str], *, quiet: bool = False) 
             f"knowledge.without([{listing(absent)}])."
         )
     finder = Finder(names, quiet=quiet)
-    return knowledge._laid_out(names, [finder.meant_by(name) for name in knowledge.names])
+    return LaidOut(knowledge, names, [finder.meant_by(name) for name in knowledge.names])
 
 
 def _items(items: object, what: str) -> list[Any]:
@@ -181,8 +143,15 @@ def _items(items: object, what: str) -> list[Any]:
     return list(items)
 
 
-def _one_or_many(names: object) -> object:
-    return [names] if isinstance(names, str) else names
+def _tier_numbers(numbers: object, tiers: int, what: str) -> tuple[int, ...]:
+    chosen = _items(numbers, what)
+    if any(isinstance(k, bool) or k not in range(tiers) for k in chosen):
+        raise InputError(f"{what} must list tiers by position, from 0, not {chosen!r}.")
+    return tuple(sorted(set(map(int, chosen))))
+
+
+def _one_or_many(names: object, what: str) -> tuple[str, ...]:
+    return _names([names] if isinstance(names, str) else names, what)
 
 
 def _names(names: object, what: str) -> tuple[str, ...]:

@@ -12,20 +12,23 @@ from pagjit.graph.knowledge.names import check_expansion
 from pagjit.kernels.constraints import Constraints
 from pagjit.limits import MAX_KNOWLEDGE_PAIRS
 
+CauseEffect = tuple[str, str]
+
 # Forbidden wildcards fill blocks of a matrix, which costs far less than listing their pairs.
 _MOST_FORBIDDEN = 1000 * MAX_KNOWLEDGE_PAIRS
 
 
-class Stated(NamedTuple):
-    """What a `Knowledge` says. Its pairs are given by their places in `names`."""
+class Stated:
+    """What a `Knowledge` says."""
 
-    names: Sequence[str]
-    tiers: Sequence[Sequence[str]]
-    forbidden: Ints
-    required: Ints
-    no_edges_within: Sequence[int]
-    only_causes_next: Sequence[int]
-    exogenous: Sequence[str]
+    tiers: tuple[tuple[str, ...], ...]  # the earliest first
+    forbidden: tuple[CauseEffect, ...]  # by name, not by the tiers
+    required: tuple[CauseEffect, ...]
+    no_edges_within: tuple[int, ...]  # the tiers in which no member causes another
+    only_causes_next: tuple[int, ...]  # those that are no direct cause of any beyond the next
+    exogenous: tuple[str, ...]
+    names: tuple[str, ...]  # every name and wildcard that is mentioned
+    _numbered: tuple[Ints, ...]  # the forbidden and the required pairs, by their places in `names`
 
 
 class _Pairs(NamedTuple):
@@ -45,8 +48,9 @@ class LaidOut:
         self.exogenous = np.zeros(len(names), np.bool_)
         for name in knowledge.exogenous:
             self.exogenous[by_name[name]] = True
-        self._forbidden = _resolve(knowledge.forbidden, meant, _MOST_FORBIDDEN)
-        self._required = _listed(_resolve(knowledge.required, meant, MAX_KNOWLEDGE_PAIRS))
+        forbidden, required = knowledge._numbered
+        self._forbidden = _resolve(forbidden, meant, _MOST_FORBIDDEN)
+        self._required = _listed(_resolve(required, meant, MAX_KNOWLEDGE_PAIRS))
         if len(self._required):
             self._refuse_banned_requirements()
             _refuse_cycles(self._required, self.tier, names)

@@ -117,7 +117,8 @@ def test_exogenous():
 
 def test_a_pickle_from_before_exogenous_opens():
     knowledge = Knowledge([["a"], ["b"]])
-    del vars(knowledge)["_exogenous"]
+    vars(knowledge).clear()
+    vars(knowledge).update(_tiers=(("a",), ("b",)), _forbidden=(), _required=())
     copy = pickle.loads(pickle.dumps(knowledge))
     assert copy == Knowledge([["a"], ["b"]])
     assert forbidden(copy, ["a", "b"]) == {"b>a"}
