@@ -41,6 +41,23 @@ def test_the_api_page_has_every_public_name_and_option():
     assert all(inspect.getdoc(getattr(pagjit, name)) for name in pagjit.__all__)
 
 
+def test_the_api_page_gives_each_option_to_the_searches_that_have_it():
+    table = (ROOT / "docs" / "api.md").read_text().split("### Options")[1].split("###")[0]
+    rows = re.findall(r"^\| (`.*?) \| (.*?) \|", table, re.MULTILINE)
+    groups = {
+        "All": set(SEARCHES),
+        "Those that test": {"fcit", "fci", "gfci", "boss_fci", "grasp_fci"},
+        "Those with BOSS or GRaSP": set(SEARCHES) - {"fci", "gfci", "fges", "sp"},
+    }
+    assert rows
+    for options, whose in rows:
+        named = set(re.findall(r"`(\w+)`", whose))
+        group = groups.get(re.split(r",? but ", whose)[0])
+        for option in re.findall(r"`(\w+)[=`]", options):
+            having = {name for name, search in SEARCHES.items() if option in options_of(search)}
+            assert having == (group - named if group else named), option
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks(path, tmp_path):
     if "algerian" in path.name:
