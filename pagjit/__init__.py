@@ -18,8 +18,19 @@ from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.file import read_knowledge
 from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.separation import block_paths, m_separated
-from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
-from pagjit.search.lv_boss.api import lv_boss
+from pagjit.search.api import (
+    boss,
+    boss_fci,
+    fci,
+    fcit,
+    fges,
+    gfci,
+    grasp,
+    grasp_fci,
+    lv_boss,
+    lv_dumb,
+    sp,
+)
 from pagjit.search.results.result import Result, read_result
 from pagjit.study.comparison import compare
 from pagjit.study.metrics import evaluate

@@ -42,6 +42,19 @@ def holding_warnings(messages: list[str]) -> Iterator[None]:
         _held.reset(token)
 
 
+@contextmanager
+def noting_warnings(noted: list[str]) -> Iterator[None]:
+    """Give the warnings at the end, each once, and keep them in `noted`."""
+    held: list[str] = []
+    try:
+        with holding_warnings(held):
+            yield
+    finally:
+        for message in dict.fromkeys(held):
+            noted.append(message)
+            warn(message)
+
+
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Quote names for a message, cutting a long list short."""
     quoted = [repr(name) for name in names]

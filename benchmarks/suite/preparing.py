@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pagjit.data.prepare import prepare
+from pagjit.search.options import Options
+from pagjit.search.runtime.problem import Problem
 
 _SHAPES = {"1,000 x 20": (1000, 20), "100,000 x 100": (100_000, 100), "1,000 x 5,000": (1000, 5000)}
 
@@ -12,10 +13,10 @@ class Preparing:
 
     def setup(self, shape):
         self.rows = np.random.default_rng(0).normal(size=_SHAPES[shape])
-        prepare(self.rows[:200, :20])
+        Problem(self.rows[:200, :20], Options())
 
     def time_prepare(self, _):
-        prepare(self.rows)
+        Problem(self.rows, Options())
 
     def peakmem_prepare(self, _):
-        prepare(self.rows)
+        Problem(self.rows, Options())

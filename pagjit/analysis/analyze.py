@@ -1,23 +1,13 @@
 """One call from a table to answers: search, resample, and check the fit."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from pagjit.analysis.answers import Analysis
 from pagjit.analysis.fit.check import fit_of
-from pagjit.analysis.inputs.sample import as_sample, two_levels
-from pagjit.analysis.preparing import (
-    for_resamples,
-    listed,
-    noting_warnings,
-    pairs_of,
-    require_rows,
-    with_discrete,
-)
-from pagjit.analysis.resampling import check_resamples, search_whole
-from pagjit.errors import holding_warnings
-from pagjit.study.jobs import check_how
+from pagjit.analysis.fit.pairs import pairs_of
+from pagjit.analysis.resampling import Running, run_each, search_whole
+from pagjit.data.names import listed
+from pagjit.errors import noting_warnings
 
 
 def analyze(
@@ -36,31 +26,21 @@ def analyze(
     `options`, such as `knowledge`, go to the search. The outcome depends on the seed, never on
     `n_jobs` or on the Dask cluster at `scheduler`.
     """
-    check_resamples(resamples)
-    check_how(n_jobs, progress)
-    require_rows(data, "analyze")
+    running = Running(resamples, n_jobs, scheduler, progress).check()
     options, warnings = listed(options), list[str]()
-    whole = partial(search_whole, data, algorithm, options, seed=seed, n_jobs=n_jobs)
-    resampler, result = noting_warnings(warnings, whole)
-    pairs = pairs_of(result, resampler)
-    fit = noting_warnings(warnings, lambda: fit_of(pairs))
-    quick = for_resamples(resampler, result)
-    searches = quick.run(resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
-    found = noting_warnings(warnings, lambda: tuple(searches))
-
-    result = with_discrete(result, options)
-    with holding_warnings([]):  # the search has given them
-        sample = as_sample(result, data)
-    # The table may be a view of the caller's data, which may change before it is asked for effects.
-    table = replace(resampler.table, values=resampler.table.values.copy())
-    return Analysis(
+    with noting_warnings(warnings):
+        resampler, result = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
+        pairs = pairs_of(result, resampler.sample)
+        fit = fit_of(pairs)
+    with noting_warnings(warnings):
+        found = tuple(run_each([resampler.quicker_than(result)], running))
+    analysis = Analysis(
         result=result,
         fit=fit,
         warnings=tuple(warnings),
         settings={"algorithm": result.algorithm, "resamples": resamples, "seed": seed, **options},
-        _resampler=replace(resampler, table=table),
+        _resampler=resampler,
         _resamples=found,
-        _pairs=pairs,
-        _sample=sample,
-        _labels=two_levels(sample, data),
     )
+    vars(analysis)["_pairs"] = pairs
+    return analysis

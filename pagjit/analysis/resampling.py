@@ -1,28 +1,30 @@
 """One search, run again on resamples of a table's rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from pagjit.arrays import Ints
-from pagjit.data.covariance import Covariance
-from pagjit.data.oracle import Oracle
-from pagjit.data.table.table import Table, as_table, take_rows
+from pagjit.checks import check_whole
+from pagjit.data.inputs import as_sample
+from pagjit.data.names import listed
+from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
 from pagjit.graph.parts import edge_ends
 from pagjit.limits import MAX_RESAMPLES
+from pagjit.parallel.jobs import check_how, run_jobs
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
-from pagjit.search.options import check_whole
+from pagjit.search.options import Options
 from pagjit.search.results.result import Result
-from pagjit.study.jobs import run_jobs
 
 # Up to here, starting processes would cost more than threads lose by sharing the interpreter.
 _SECONDS_FOR_THREADS = 1.5
 _SEARCHES_FOR_THREADS = 1000
+_MOST_RESTARTS = 20
 
 
 class Resample(NamedTuple):
@@ -41,93 +43,87 @@ class Resample(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Resampler:
-    """A table and a search. Each resample follows from the seed and its number alone."""
+    """A sample and a search. Each resample follows from the seed and its number alone."""
 
-    table: Table
+    sample: Sample
     search: Search
     options: Mapping[str, Any]
     seed: int
     seconds: float = 0.0  # that one search takes, roughly
 
-    def rows(self, number: int) -> Ints:
-        """The rows of a resample, drawn with replacement."""
-        count = len(self.table.values)
-        return np.random.default_rng([self.seed, number]).integers(count, size=count)
-
-    def table_of(self, number: int) -> Table:
-        """A resample's table. A column that does not vary in it takes no part."""
-        return take_rows(self.table, self.rows(number))
-
     def search_one(self, number: int) -> Resample:
         """Search a resample, on one thread and with no warning."""
-        table, options = self.table_of(number), dict(self.options)
-        absent = tuple(sorted(set(range(len(table.names))) - set(table.active)))
-        if len(table.active) < 2:
+        sample, options = self.sample.resample(self.seed, number), dict(self.options)
+        unused = [name for name, column in sample.columns.items() if column.kind == "unused"]
+        absent = tuple(sorted(map(sample.names.index, unused)))
+        if len(sample.names) - len(absent) < 2:
             none = np.zeros((0, 4), np.int64)
             return Resample(number, none, none, absent, True)
         with holding_warnings([]):
-            if options.get("knowledge") and (lost := set(self.table.active) - set(table.active)):
-                options["knowledge"] = options["knowledge"].without(table.names[j] for j in lost)
-            result = self.search(table, **options, seed=self.seed, n_jobs=1, progress=False)
+            lost = [name for name in unused if self.sample.column(name).kind != "unused"]
+            if options.get("knowledge") and lost:
+                options["knowledge"] = options["knowledge"].without(lost)
+            result = self.search(sample, **options, seed=self.seed, n_jobs=1, progress=False)
         edges = edge_rows(result.graph)
         plain = edge_rows(result.before_knowledge) if options.get("knowledge") else edges
         return Resample(number, edges, plain, absent, result.stats["complete"])
 
-    def run(
-        self,
-        resamples: int,
-        *,
-        n_jobs: int | None = None,
-        scheduler: str | None = None,
-        progress: bool | None = None,
-    ) -> Iterator[Resample]:
-        """Yield the resamples in order. Where they are searched changes nothing in them."""
-        return run_each([self], resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
+    def quicker_than(self, whole: Result) -> Self:
+        """Unless told how many, make fewer restarts than the whole table did.
+
+        That saves much of the time, and the shares are calibrated as well.
+        """
+        if whole.options.get("restarts") != "auto":
+            return self
+        restarts = min(whole.stats.get("restarts", 0) // 10, _MOST_RESTARTS)
+        return replace(self, options={**self.options, "restarts": restarts})
 
 
-def check_resamples(resamples: int) -> None:
-    """Refuse all but a number of resamples."""
-    check_whole("resamples", resamples, 1)
-    if resamples > MAX_RESAMPLES:
-        raise InputError(
-            f"resamples={resamples:,} is over the limit of {MAX_RESAMPLES:,}. A thousand already "
-            "give each share to within about 0.03."
-        )
+class Running(NamedTuple):
+    """How many resamples to search, and where. Where changes nothing in them."""
+
+    resamples: int
+    n_jobs: int | None = None
+    scheduler: str | None = None
+    progress: bool | None = None
+
+    def check(self) -> Self:
+        """Refuse now what would be refused after the search of the whole table."""
+        check_whole("resamples", self.resamples, 1)
+        if self.resamples > MAX_RESAMPLES:
+            raise InputError(
+                f"resamples={self.resamples:,} is over the limit of {MAX_RESAMPLES:,}. A thousand "
+                "already give each share to within about 0.03."
+            )
+        check_how(self.n_jobs, self.progress)
+        return self
 
 
 def search_whole(
     data: object, algorithm: object, options: Mapping[str, Any], *, seed: int, n_jobs: int | None
 ) -> tuple[Resampler, Result]:
-    """Search the whole table, which checks the options, gives each warning once, and compiles.
+    """Search the whole sample, which checks the options, gives each warning once, and compiles.
 
     What that search chose for itself, the model and the penalty, then holds for every resample.
     """
-    search = find_search(algorithm, PAG_SEARCHES)
-    if isinstance(data, Covariance | Oracle):
-        raise InputError("The bootstrap resamples rows, so it needs a table.")
+    search, options = find_search(algorithm, PAG_SEARCHES), listed(dict(options))
     if unknown := [name for name in options if name not in options_of(search)]:
         raise InputError(f"{search.__name__} has no option {listing(unknown)}.")
     if options.get("score") or options.get("test"):
         raise InputError("Your own score or test holds its own data, so it cannot see a resample.")
-    options = dict(options)
-    discrete, missing = options.pop("discrete", ()), options.get("missing", "drop")
-    table = data if isinstance(data, Table) else as_table(data, discrete, missing)
-    result = search(table, **options, seed=seed, n_jobs=n_jobs, progress=False)
+    asked = Options(**options).check()
+    sample = as_sample(data, Typing(asked.model, asked.discrete, asked.missing, copy=True))
+    if not sample.can_resample:
+        sample.resample(seed, 0)  # says why not
+    result = search(sample, **options, seed=seed, n_jobs=n_jobs, progress=False)
     for name in {"model", "penalty"} & result.stats.keys() & set(options_of(search)):
         options[name] = result.stats[name]
-    return Resampler(table, search, options, seed, result.stats["cpu_seconds"]), result
+    return Resampler(sample, search, options, seed, result.stats["cpu_seconds"]), result
 
 
-def run_each(
-    resamplers: Sequence[Resampler],
-    resamples: int,
-    *,
-    n_jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: bool | None = None,
-) -> Iterator[Resample]:
+def run_each(resamplers: Sequence[Resampler], running: Running) -> Iterator[Resample]:
     """Yield the first resampler's resamples in order, then the next one's, from one pool."""
-    check_resamples(resamples)
+    resamples, n_jobs, scheduler, progress = running
     jobs = [(which, number) for which in range(len(resamplers)) for number in range(resamples)]
     quick = all(each.seconds < _SECONDS_FOR_THREADS for each in resamplers)
     outcomes = run_jobs(

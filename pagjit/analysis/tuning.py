@@ -3,36 +3,22 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pagjit.analysis.confidence import support_of
 from pagjit.analysis.fit.check import Fit, fit_of
-from pagjit.analysis.preparing import (
-    for_resamples,
-    listed,
-    noting_warnings,
-    pairs_of,
-    require_rows,
-    with_discrete,
-)
-from pagjit.analysis.resampling import (
-    Resampler,
-    check_resamples,
-    edge_rows,
-    run_each,
-    search_whole,
-)
-from pagjit.analysis.votes import Votes
-from pagjit.errors import InputError, holding_warnings, warn
+from pagjit.analysis.fit.pairs import pairs_of
+from pagjit.analysis.resampling import Resampler, Running, edge_rows, run_each, search_whole
+from pagjit.analysis.votes import Votes, support_of
+from pagjit.checks import check_between
+from pagjit.data.names import listed
+from pagjit.errors import InputError, holding_warnings, noting_warnings, warn
 from pagjit.graph.graph import Graph
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
-from pagjit.search.options import Options, check_between
+from pagjit.search.options import Options
 from pagjit.search.results.result import Result
-from pagjit.study.jobs import check_how
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,22 +82,19 @@ def tune(
 
     By default the penalties lie around the automatic one. `options` go to every search.
     """
-    check_resamples(resamples)
-    check_how(n_jobs, progress)
-    require_rows(data, "tune")
+    running = Running(resamples, n_jobs, scheduler, progress).check()
     search, options = find_search(algorithm, PAG_SEARCHES), listed(options)
     penalties = _checked(search, options, "penalty", penalties, math.inf)
     alphas = _checked(search, options, "alpha", alphas, 1)
     said: list[str] = []
-    whole = partial(search_whole, data, algorithm, options, seed=seed, n_jobs=n_jobs)
-    usual, result = noting_warnings(said, whole)
+    with noting_warnings(said):
+        usual, result = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
 
     grid = _grid(result, penalties, alphas)
     trials = [_try(setting, usual, options, n_jobs) for setting in grid]
-    resamplers = [for_resamples(trial.resampler, trial.result) for trial in trials]
-    everyone = Votes(len(usual.table.names))
-    found = run_each(resamplers, resamples, n_jobs=n_jobs, scheduler=scheduler, progress=progress)
-    for i, resample in enumerate(found):
+    resamplers = [trial.resampler.quicker_than(trial.result) for trial in trials]
+    everyone = Votes(len(usual.sample.names))
+    for i, resample in enumerate(run_each(resamplers, running)):
         for votes in (everyone, trials[i // resamples].votes):
             votes.add(resample.edges, resample.absent)
 
@@ -120,7 +103,7 @@ def tune(
     for message in trials[best].warnings:
         if message not in said:
             warn(message)
-    results = tuple(with_discrete(trial.result, options) for trial in trials)
+    results = tuple(trial.result for trial in trials)
     return Tuning(table.assign(recommended=table.index == best), grid[best], results[best], results)
 
 
@@ -148,9 +131,11 @@ def _grid(
 ) -> list[dict[str, float]]:
     """Every combination, of those two options that the search has."""
     axes: dict[str, Sequence[float]] = {}
-    if "penalty" in usual.options:
+    if penalties:
+        axes["penalty"] = penalties
+    elif "penalty" in usual.stats:  # from a given start, a search may never need its score
         around = [round(factor * usual.stats["penalty"], 2) for factor in _PENALTY_FACTORS]
-        axes["penalty"] = penalties or around
+        axes["penalty"] = around
     if "alpha" in usual.options:
         axes["alpha"] = alphas or _ALPHAS
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
@@ -162,10 +147,10 @@ def _try(
     warnings: list[str] = []
     with holding_warnings(warnings):
         resampler, result = search_whole(
-            usual.table, usual.search, options | setting, seed=usual.seed, n_jobs=n_jobs
+            usual.sample, usual.search, options | setting, seed=usual.seed, n_jobs=n_jobs
         )
-        fit = fit_of(pairs_of(result, resampler))
-    return _Trial(setting, resampler, result, fit, warnings, Votes(len(usual.table.names)))
+        fit = fit_of(pairs_of(result, usual.sample))
+    return _Trial(setting, resampler, result, fit, warnings, Votes(len(usual.sample.names)))
 
 
 def _tabulate(trials: list[_Trial], everyone: Votes) -> "pd.DataFrame":

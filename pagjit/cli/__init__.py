@@ -1,5 +1,6 @@
 """The `pagjit` command. The graph or table goes to stdout, and all else to stderr."""
 
+import functools
 import gc
 import io
 import shlex
@@ -23,7 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     with warnings.catch_warnings(action="always", category=DataWarning):
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        say_once = functools.cache(say)
+        warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
         try:
             status = arguments.pop("run")(**arguments)
             sys.stdout.flush()

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import pagjit
-from pagjit.analysis.preparing import noting_warnings
 from pagjit.cli.inputs import (
-    Flags,
-    Input,
+    Given,
+    Loaded,
     check_options,
     read_input,
     read_result_or_graph,
@@ -25,7 +24,7 @@ from pagjit.cli.outputs import (
     writing_first,
 )
 from pagjit.cli.searching import run_search, summary
-from pagjit.errors import InputError
+from pagjit.errors import InputError, noting_warnings
 from pagjit.files import name_of
 from pagjit.graph.formats.saving import SUFFIXES
 from pagjit.search.catalogue import PAG_SEARCHES, find_search
@@ -39,9 +38,10 @@ def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any
     view = View.take_from(flags)
     check_targets(out, [file, flags.get("knowledge")], (".html", ".htm", *SUFFIXES))
     how, of_reading = take(flags, "algorithm", *_RESAMPLING), list[str]()
-    read = noting_warnings(of_reading, lambda: read_input(file, flags))
+    with noting_warnings(of_reading):
+        read = read_input(file, flags)
     read.require(view.around)
-    view.check_size(out, len(read.names))
+    view.check_size(out, len(read.sample.names))
     analysis = _analyze(read, how)
     source, warnings = Path(name_of(file)).name, (*of_reading, *analysis.warnings)
     analysis = replace(analysis, source=source, command=command, warnings=warnings)
@@ -67,24 +67,23 @@ def effect(file: str, cause: str, effect: str, **flags: Any) -> None:
     say_claims()
 
 
-def _effect_after_search(file: str, cause: str, effect: str, flags: Flags) -> pagjit.Effect:
+def _effect_after_search(file: str, cause: str, effect: str, flags: Given) -> pagjit.Effect:
     how, read = take(flags, "algorithm", *_RESAMPLING), read_input(file, flags)
     read.require([cause, effect])
     function = find_search(how.get("algorithm", "fcit"))
-    if function in PAG_SEARCHES.values() and not isinstance(read.data, pagjit.Covariance):
+    if function in PAG_SEARCHES.values() and read.sample.can_resample:
         return _analyze(read, how).effect(cause, effect)
     refuse(take(how, *_RESAMPLING), "here: only a table under a PAG search is resampled")
     result = run_search(function, read)
     say(summary(result))
-    return pagjit.effect(result, read.data, cause, effect, **take(read.options, "discrete"))
+    return pagjit.effect(result, read.sample, cause, effect)
 
 
-def _effect_in_saved_graph(file: str, cause: str, effect: str, flags: Flags) -> pagjit.Effect:
+def _effect_in_saved_graph(file: str, cause: str, effect: str, flags: Given) -> pagjit.Effect:
     graph = read_result_or_graph(flags.pop("graph"), **take(flags, "coding"))
-    exogenous, read = take(flags, "exogenous"), read_input(file, flags)
-    discrete = take(read.options, "discrete")
-    refuse(read.options, "with --graph, which runs no search")
-    return pagjit.effect(graph, read.data, cause, effect, **exogenous, **discrete)
+    exogenous, read = take(flags, "exogenous"), read_input(file, flags, graph)
+    refuse(read.options.keys() - {"discrete"}, "with --graph, which runs no search")
+    return pagjit.effect(graph, read.sample, cause, effect, **exogenous)
 
 
 def explain(file: str, x: str, y: str) -> None:
@@ -105,16 +104,16 @@ def tune(file: str, out: Sequence[str] = (), **flags: Any) -> None:
     how = take(flags, "algorithm", "penalties", "alphas", *_RESAMPLING)
     read = read_input(file, flags)
     check_options(find_search(how.get("algorithm", "fcit")), read.options)
-    View().check_size(out, len(read.names))
-    tuning = pagjit.tune(read.data, **how, **read.options)
+    View().check_size(out, len(read.sample.names))
+    tuning = pagjit.tune(read.sample, **how, **read.options)
     best = " ".join(f"--{name} {value:g}" for name, value in tuning.best.items())
     with writing_first(dict.fromkeys(out, tuning.result.save)):
         print(tuning, flush=True)
         say(f"As flags: {best}")
 
 
-def _analyze(read: Input, how: Flags) -> pagjit.Analysis:
+def _analyze(read: Loaded, how: Given) -> pagjit.Analysis:
     check_options(find_search(how.get("algorithm", "fcit"), PAG_SEARCHES), read.options)
-    analysis = pagjit.analyze(read.data, **how, **read.options)
+    analysis = pagjit.analyze(read.sample, **how, **read.options)
     say(f"{analysis.description}\n{summary(analysis.result)}")
     return analysis

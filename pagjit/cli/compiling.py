@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 import pagjit
-from pagjit.cli.inputs import Flags
+from pagjit.checks import check_choice
+from pagjit.cli.inputs import Given
 from pagjit.cli.outputs import say
 from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.compiler.jit import COMPILER
 from pagjit.search.catalogue import SEARCHES, options_of
-from pagjit.search.options import check_choice
 
 _LINEAR = "gaussian", "rank"
 _OF_TABLES = *_LINEAR, "mixed", "basis", "discrete"
@@ -25,13 +25,13 @@ MODELS = *_OF_TABLES, "oracle", "custom"
 _NARROW, _WIDE = 10, 400  # a wide table takes other paths through a search
 _KNOWLEDGE = pagjit.Knowledge([["X1"], ["X2"]], [("X3", "X4")], [("X5", "X6")], exogenous=["X1"])
 _COMPLETE = pagjit.Graph.from_dag(np.tri(_NARROW, k=-1))  # as a start, it has edges to remove
-_VARIANTS: list[Flags] = [
+_VARIANTS: list[Given] = [
     {},
     {"knowledge": _KNOWLEDGE, "r4": "test", "possible_dsep": True},
     {"start": _COMPLETE},
     {"start": _COMPLETE, "score_check": False, "r4": "test"},
 ]
-_OWN_FUNCTIONS: Flags = {
+_OWN_FUNCTIONS: Given = {
     "score": lambda y, parents: abs(len(parents) - 2.0),
     "test": lambda x, y, given: 0.5 * (len(given) == 1 and abs(x - y) > 2),
 }
@@ -66,7 +66,7 @@ def _simulation(width: int = _NARROW, kind: str = "gaussian") -> pagjit.Simulati
     return pagjit.simulate(width, degree=4, latents=3, n=1000, kind=kind)
 
 
-def _input(model: str, width: int) -> tuple[Any, Flags]:
+def _input(model: str, width: int) -> tuple[Any, Given]:
     """The data and the options of a search that uses this model."""
     simulation = _simulation(width, "discrete" if model == "discrete" else "gaussian")
     data = simulation.data

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection
 from typing import Any, get_args
 
 import pagjit
-from pagjit.data.prepare import MODELS
+from pagjit.data.dataset import MODELS
 from pagjit.graph.formats.matrices import Coding
 from pagjit.search.options import R4_RULES, STARTS, Options
 from pagjit.study.sampling import KINDS

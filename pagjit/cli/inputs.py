@@ -4,48 +4,52 @@ import io
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pagjit
+from pagjit.analysis.inputs.matching import labelled, sample_for
 from pagjit.cli.flags import FILE_FORM
 from pagjit.data.files.reading import read_data
+from pagjit.data.inputs import as_sample
 from pagjit.data.names import IfPresent
+from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, listing, unknown_name, warn
 from pagjit.files import name_of, read_text, resolve_path
 from pagjit.graph.formats import document
 from pagjit.graph.formats.matrices import Coding
 from pagjit.graph.knowledge.names import Finder, absence, absent_names
 from pagjit.search.catalogue import Search, options_of
-from pagjit.search.options import STARTS
+from pagjit.search.options import STARTS, Options
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Flags = dict[str, Any]
+Given = dict[str, Any]  # flags or options, by name
 
 
 @dataclass(frozen=True)
-class Input:
+class Loaded:
     """What a command searches, and the flags that reading it did not use up."""
 
-    data: "pd.DataFrame | pagjit.Covariance"
-    names: Sequence[str]
-    options: Flags
+    sample: Sample
+    options: Given
 
     def require(self, names: Iterable[str]) -> None:
         """Refuse a name that is no column now, rather than after a long search."""
         for name in names:
-            if name not in self.names:
-                raise unknown_name(name, self.names, "column")
+            if name not in self.sample.names:
+                raise unknown_name(name, self.sample.names, "column")
 
 
-def take(flags: Flags, *names: str) -> Flags:
+def take(flags: Given, *names: str) -> Given:
     """Move those of these flags that were given into a dict of their own."""
     return {name: flags.pop(name) for name in names if name in flags}
 
 
-def read_input(file: str, flags: Flags) -> Input:
-    """Read the data, and turn the flags that name other files into what those hold."""
+def read_input(
+    file: str, flags: Given, graph: pagjit.Graph | pagjit.Result | None = None
+) -> Loaded:
+    """Read the data, and turn the flags that name other files into what those hold.
+
+    With a `graph`, the data is typed to be held against that.
+    """
     options = dict(flags)
     drop, coding = options.pop("drop", []), options.pop("coding", None)
     exogenous, ignore_absent = options.pop("exogenous", []), options.pop("ignore_absent", False)
@@ -54,10 +58,17 @@ def read_input(file: str, flags: Flags) -> Input:
         mentioned = Finder(known.names)
         drop = [IfPresent(name) if mentioned.alike(name) else name for name in drop]
 
-    form = take(options, *FILE_FORM)
-    data = read_data(file, drop=drop, discrete=options.get("discrete"), **form)
-    names = data.names if isinstance(data, pagjit.Covariance) else list(map(str, data.columns))
-    read = Input(data, names, options)
+    form, discrete = take(options, *FILE_FORM), options.get("discrete", [])
+    if graph is None:
+        asked = Options(**options)
+        data = read_data(file, drop=drop, discrete=discrete, **form)
+        sample = as_sample(data, Typing(asked.model, discrete, asked.missing))
+    else:
+        coded = discrete if discrete == ["all"] else [*discrete, *map(IfPresent, labelled(graph))]
+        sample, _ = sample_for(
+            graph, read_data(file, drop=drop, discrete=coded, **form), discrete=discrete
+        )
+    read, names = Loaded(sample, options), sample.names
 
     if known is not None:
         gone = [name for name in drop if name not in names]
@@ -82,7 +93,7 @@ def _for_columns(known: pagjit.Knowledge, names: Sequence[str], lenient: bool) -
     return known.without(absent)
 
 
-def check_options(search: Search, options: Flags) -> Flags:
+def check_options(search: Search, options: Given) -> Given:
     """Refuse a flag that this search does not have."""
     refuse([name for name in options if name not in options_of(search)], f"for {search.__name__}")
     return options

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO, TypeAlias
 
 import pagjit
-from pagjit.cli.inputs import Flags
+from pagjit.checks import check_whole
+from pagjit.cli.inputs import Given
 from pagjit.errors import InputError, listing
 from pagjit.files import check_writable, resolve_path
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTURE_SUFFIXES
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
-from pagjit.search.options import check_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,7 +101,7 @@ class View:
     steps: int = 1
 
     @classmethod
-    def take_from(cls, flags: Flags) -> "View":
+    def take_from(cls, flags: Given) -> "View":
         """The view that --around and --steps ask for."""
         if "steps" in flags and not flags.get("around"):
             raise InputError("--steps has no meaning without --around.")

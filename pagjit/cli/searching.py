@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pagjit
-from pagjit.cli.inputs import Input, check_options, read_input, read_result_or_graph, refuse, take
+from pagjit.cli.inputs import Loaded, check_options, read_input, read_result_or_graph, refuse, take
 from pagjit.cli.outputs import (
     View,
     check_targets,
@@ -15,11 +15,9 @@ from pagjit.cli.outputs import (
     say_hidden_causes,
     writing_first,
 )
-from pagjit.data.table.table import as_table, describe
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.edges import count_edges
 from pagjit.search.catalogue import Search, find_search
-from pagjit.search.options import Options
 
 _NEXT_STEP = """
 Next, try your own table. This writes a page with the graph, how sure each edge is, and the fit:
@@ -43,7 +41,7 @@ def search(
     check_targets(hidden_out, [file, flags.get("knowledge")])
     read = read_input(file, flags)
     read.require(view.around)
-    view.check_size([*out, *hidden_out], len(read.names))
+    view.check_size([*out, *hidden_out], len(read.sample.names))
     result = run_search(function, read)
     hidden = {} if result.model is None else view.files(result.model, hidden_out)
     with writing_first(view.files(result, out) | hidden):
@@ -53,15 +51,11 @@ def search(
         say_claims()
 
 
-def run_search(function: Search, read: Input) -> pagjit.Result:
+def run_search(function: Search, read: Loaded) -> pagjit.Result:
     """Say how the columns were typed, and search."""
-    options = check_options(function, dict(read.options))
-    if isinstance(read.data, pagjit.Covariance):
-        return function(read.data, **options)
-    discrete, missing = options.pop("discrete", ()), options.get("missing", Options.missing)
-    table = as_table(read.data, discrete, missing)
-    say(describe(table))
-    return function(table, **options)
+    check_options(function, read.options)
+    say(read.sample.describe())
+    return function(read.sample, **read.options)
 
 
 def summary(result: pagjit.Result) -> str:
@@ -79,8 +73,8 @@ def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **fla
     check_targets(out, [file, flags.get("knowledge")])
     own, read = take(flags, "resamples", "scheduler"), read_input(file, flags)
     read.require(view.around)
-    view.check_size(out, len(read.names))
-    found = pagjit.bootstrap(read.data, algorithm, **own, **check_options(function, read.options))
+    view.check_size(out, len(read.sample.names))
+    found = pagjit.bootstrap(read.sample, algorithm, **own, **check_options(function, read.options))
     edges = view.rows(found.edges(), found.graph).drop(columns=["visible", "meaning"])
     with writing_first(view.files(found, out)):
         view.print(found.graph)

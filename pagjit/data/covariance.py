@@ -1,6 +1,6 @@
 """A covariance matrix with its sample size, in place of the rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pagjit.arrays import Floats
+from pagjit.data.column import UNUSED
+from pagjit.data.dataset import Dataset, Modelling, dataset_of_moments
 from pagjit.data.memory import check_memory, check_search_memory
 from pagjit.data.moments.moments import Moments
 from pagjit.data.moments.whitening import whiten
 from pagjit.data.names import check_width, default_names, distinct_names
+from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.gaps import MIN_ROWS
+from pagjit.data.table.table import warn_of_unused
 from pagjit.errors import InputError, listing, warn
 from pagjit.kernels.models.panel import pad
 
@@ -20,7 +24,7 @@ _NOISE = 1e-6  # What single precision does to a correlation.
 _CHECKING_MATRICES = 6  # held at once
 
 
-class Covariance:
+class Covariance(Input):
     """A covariance or correlation matrix of `n` rows. A DataFrame brings its own names."""
 
     def __init__(self, matrix: ArrayLike, n: float, names: Iterable[object] | None = None) -> None:
@@ -50,18 +54,32 @@ class Covariance:
     def __repr__(self) -> str:
         return f"<Covariance of {listing(self._names)}; n={self._n}>"
 
+    def _sample(self, typing: Typing) -> Sample:
+        typing.refuse_discrete("a Covariance")
+        return _Matrix(self)
 
-def covariance_moments(covariance: Covariance) -> tuple[tuple[int, ...], Moments]:
-    """The variables that vary, and their moments."""
-    varies = covariance.matrix.diagonal() > 0
-    if not varies.all():
-        constant = listing(covariance.names[i] for i in np.flatnonzero(~varies))
-        warn(f"Some variables cannot take part and stay as isolated nodes: {constant} (constant).")
-    active = np.flatnonzero(varies)
-    check_search_memory(len(active), len(active), matrices=2)
-    starts = np.arange(len(active) + 1, dtype=np.int64)
-    correlation, _, log_scale = whiten(pad(covariance.matrix[np.ix_(active, active)]), starts)
-    return tuple(active.tolist()), Moments(correlation, starts, float(covariance.n), log_scale)
+
+class _Matrix(Sample):
+    def __init__(self, covariance: Covariance) -> None:
+        self._matrix, self._n, self.names = covariance.matrix, covariance.n, covariance.names
+        constant = np.flatnonzero(self._matrix.diagonal() == 0).tolist()
+        self.columns = {self.names[j]: UNUSED for j in constant}
+        if constant:
+            warn_of_unused(self.names, dict.fromkeys(constant, "constant"), any_remain=True)
+
+    def dataset(self, modelling: Modelling) -> Dataset:
+        if (model := modelling.model) not in ("auto", "gaussian"):
+            raise InputError(f"model={model!r} needs the rows; a covariance allows 'gaussian'.")
+        active = np.flatnonzero(self._matrix.diagonal()).tolist()
+        check_search_memory(len(active), len(active), matrices=2)
+        starts = np.arange(len(active) + 1, dtype=np.int64)
+        correlation, _, log_scale = whiten(pad(self._matrix[np.ix_(active, active)]), starts)
+        moments = Moments(correlation, starts, float(self._n), log_scale)
+        return dataset_of_moments(self.names, active, moments, modelling._replace(model="gaussian"))
+
+    def covariance(self, names: Sequence[str]) -> tuple[Floats, float]:
+        chosen = [self.names.index(name) for name in names]
+        return self._matrix[np.ix_(chosen, chosen)], self._n
 
 
 def _square(matrix: ArrayLike) -> Floats:

@@ -1,12 +1,15 @@
 """Checks on the names and number of variables, which tables and covariances share."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from numbers import Integral
+from typing import Any
 
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.limits import MAX_VARIABLES
+
+Chosen = Iterable[str | int] | str  # one column or several, each by its name or its position
 
 
 class IfPresent(str):
@@ -52,6 +55,11 @@ def several(given: object) -> list[object]:
     if given is None:
         return []
     return [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def listed(options: dict[str, Any]) -> dict[str, Any]:
+    """The options in a form that can be read more than once."""
+    return {name: list(v) if isinstance(v, Iterator) else v for name, v in options.items()}
 
 
 def positions(chosen: object, names: Sequence[str]) -> set[int]:

@@ -1,11 +1,18 @@
 """A known DAG in place of data."""
 
-from pagjit.graph.check import dag_edges
+import numpy as np
+
+from pagjit.data.dataset import Dataset, Modelling
+from pagjit.data.memory import check_search_memory
+from pagjit.data.numbering import shuffle
+from pagjit.data.sample import Input, Sample, Typing
+from pagjit.graph.check import dag_edges, edges_of
 from pagjit.graph.convert import Names, distinct_rows, split_nodes
 from pagjit.graph.graph import Graph
+from pagjit.kernels.models.oracle import new_truth
 
 
-class Oracle:
+class Oracle(Input):
     """Answers every question by d-separation in `dag`, given the `selection` variables.
 
     A search sees only the nodes that are neither `latent` nor selected on.
@@ -41,3 +48,29 @@ class Oracle:
     def __repr__(self) -> str:
         counts = len(self.names), len(self.latent), len(self.selection)
         return "<Oracle: {} observed, {} latent, {} selection>".format(*counts)
+
+    def _sample(self, typing: Typing) -> Sample:
+        typing.refuse_discrete("an Oracle")
+        return _Answers(self)
+
+
+class _Answers(Sample):
+    def __init__(self, oracle: Oracle) -> None:
+        self._oracle, self.names, self.columns = oracle, oracle.names, {}
+
+    def dataset(self, modelling: Modelling) -> Dataset:
+        oracle = self._oracle
+        observed, selected = split_nodes(oracle.dag, oracle.latent, oracle.selection)
+        size = len(observed)
+        check_search_memory(size, size, matrices=0)
+        order, dag = shuffle(np.ones(size), oracle.names, modelling.seed), edges_of(oracle.dag)
+        return Dataset(
+            model="oracle",
+            names=oracle.names,
+            columns=order,
+            n=None,
+            new_family=lambda _penalty: new_truth(dag, observed[order], selected),
+            most_parents=size,
+            most_given=size,
+            widths=np.ones(size, np.int64),
+        )

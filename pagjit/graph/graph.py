@@ -1,6 +1,6 @@
 """An immutable graph with named nodes."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
@@ -171,6 +171,7 @@ class Graph:
         support: ByPair | None = None,
         strength: ByPair | None = None,
         unsigned: Collection[str] = (),
+        high: Mapping[str, str] | None = None,
         key: bool = True,
     ) -> Drawing:
         """A picture, which shows itself in a notebook and has `.save(path)`.
@@ -182,12 +183,13 @@ class Graph:
         support: fade and label single marks. `support[a, b]` is for the mark at b.
         strength: set each edge's width and colour by a signed number, about -1 to 1.
         unsigned: nodes, such as categories, whose edges have a strength but no sign.
+        high: for nodes with levels, the one that a positive sign points to.
         key: explain the marks and colours under the picture.
         """
         if truth is not None and not isinstance(truth, Graph):
             raise InputError(f"truth must be a Graph, not {type(truth).__name__}.")
         true_parts = None if truth is None else truth._parts
-        numbers = Numbers(stability, confidence, support, strength, unsigned)
+        numbers = Numbers(stability, confidence, support, strength, unsigned, high)
         return views.draw(
             self._parts, around, steps=steps, truth=true_parts, numbers=numbers, key=key
         )

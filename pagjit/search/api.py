@@ -1,44 +1,24 @@
 """The public searches: first those that return a PAG, then those that return a CPDAG.
 
-Each function here states a search's options and names its driver; `as_search` makes it run that
-driver and return a `Result`. `data` is a pandas or polars frame, a 2-D array, a `Covariance` or an
-`Oracle`. docs/api.md describes the options, and `Options` holds their defaults.
+`data` is a pandas or polars frame, a 2-D array, a `Covariance` or an `Oracle`. docs/api.md
+describes the options.
 """
 
-from pagjit.graph.graph import Graph
-from pagjit.graph.knowledge.knowledge import Knowledge
+from typing import Any
+
+from pagjit.search import options as of
 from pagjit.search.fci import fci as fci_loop
 from pagjit.search.fci import star_fci
 from pagjit.search.fcit.loop import fcit as fcit_loop
+from pagjit.search.lv_boss.driver import pag_of_best_model
 from pagjit.search.lv_dumb import pag_of_best_dag
-from pagjit.search.options import Columns, Options, Score, Test
-from pagjit.search.runtime.plan import Plan, as_search
+from pagjit.search.results.result import Result
+from pagjit.search.runtime.run import run, taking
 from pagjit.search.score.starts import cpdag_of_best_dag
 
 
-@as_search
-def fcit(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    alpha: float = Options.alpha,
-    penalty: float | str = Options.penalty,
-    depth: int | None = None,
-    start: str | Graph = Options.start,
-    restarts: int | str = Options.restarts,
-    score_check: bool = Options.score_check,
-    r4: str = Options.r4,
-    score: Score | None = None,
-    test: Test | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.FcitOptions)
+def fcit(data: object, **options: Any) -> Result:
     """FCI with targeted testing: find a DAG by score, then remove the edges that tests separate.
 
     `data` is a pandas or polars frame, a 2-D array, a `Covariance` or an `Oracle`. The result's
@@ -46,216 +26,73 @@ def fcit(
     `score_check`, a removal must also improve the BIC. `penalty=2, restarts=0, score_check=False`
     is the algorithm as published.
     """
-    return Plan(fcit_loop)
+    return run("fcit", fcit_loop, data, options)
 
 
-@as_search
-def lv_dumb(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    penalty: float | str = Options.penalty,
-    restarts: int | str = Options.restarts,
-    score: Score | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.BossOptions)
+def lv_dumb(data: object, **options: Any) -> Result:
     """The PAG of BOSS's DAG. It is legal and needs no test, but can never show a <-> edge."""
-    return Plan(pag_of_best_dag, start="boss")
+    return run("lv_dumb", pag_of_best_dag, data, options, start="boss")
 
 
-@as_search
-def boss_fci(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    alpha: float = Options.alpha,
-    penalty: float | str = Options.penalty,
-    depth: int | None = None,
-    restarts: int | str = Options.restarts,
-    possible_dsep: bool = Options.possible_dsep,
-    r4: str = Options.r4,
-    score: Score | None = None,
-    test: Test | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.BossFciOptions)
+def boss_fci(data: object, **options: Any) -> Result:
     """Prune BOSS's DAG by testing sets of neighbours, then orient. May not be a legal PAG."""
-    return Plan(star_fci, start="boss")
+    return run("boss_fci", star_fci, data, options, start="boss")
 
 
-@as_search
-def grasp_fci(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    alpha: float = Options.alpha,
-    penalty: float | str = Options.penalty,
-    depth: int | None = None,
-    restarts: int | str = Options.restarts,
-    possible_dsep: bool = Options.possible_dsep,
-    r4: str = Options.r4,
-    tuck_depth: int = Options.tuck_depth,
-    uncovered_depth: int = Options.uncovered_depth,
-    nonsingular_depth: int = Options.nonsingular_depth,
-    score: Score | None = None,
-    test: Test | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.GraspFciOptions)
+def grasp_fci(data: object, **options: Any) -> Result:
     """Prune GRaSP's DAG by testing sets of neighbours, then orient. May not be a legal PAG."""
-    return Plan(star_fci, start="grasp")
+    return run("grasp_fci", star_fci, data, options, start="grasp")
 
 
-@as_search
-def gfci(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    alpha: float = Options.alpha,
-    penalty: float | str = Options.penalty,
-    depth: int | None = None,
-    possible_dsep: bool = Options.possible_dsep,
-    r4: str = Options.r4,
-    score: Score | None = None,
-    test: Test | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.GfciOptions)
+def gfci(data: object, **options: Any) -> Result:
     """Prune FGES's DAG by testing sets of neighbours, then orient. May not be a legal PAG."""
-    return Plan(star_fci, start="fges")
+    return run("gfci", star_fci, data, options, start="fges")
 
 
-@as_search
-def fci(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    alpha: float = Options.alpha,
-    depth: int | None = None,
-    possible_dsep: bool = True,
-    test: Test | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.FciOptions)
+def fci(data: object, **options: Any) -> Result:
     """Fast causal inference: prune the complete graph by tests alone. May not be a legal PAG."""
-    return Plan(fci_loop)
+    return run("fci", fci_loop, data, options)
 
 
-@as_search
-def boss(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    penalty: float | str = Options.penalty,
-    restarts: int | str = Options.restarts,
-    score: Score | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.LvBossOptions)
+def lv_boss(data: object, **options: Any) -> Result:
+    """Find the hidden causes themselves: the PAG of the best linear DAG with hidden nodes.
+
+    `data` is a table of numbers or a `Covariance`. The result's `.hidden` lists the hidden causes,
+    `.model` is the DAG that has them, and `.graph` is always a legal PAG. The search assumes linear
+    effects and no selection. For skewed or ordinal columns use `model="rank"`.
+    """
+    return run("lv_boss", pag_of_best_model, data, options, start="boss")
+
+
+@taking(of.BossOptions)
+def boss(data: object, **options: Any) -> Result:
     """Best order score search: move each variable to its best place in an order, with restarts."""
-    return Plan(cpdag_of_best_dag, start="boss")
+    return run("boss", cpdag_of_best_dag, data, options, start="boss")
 
 
-@as_search
-def grasp(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    penalty: float | str = Options.penalty,
-    restarts: int | str = Options.restarts,
-    tuck_depth: int = Options.tuck_depth,
-    uncovered_depth: int = Options.uncovered_depth,
-    nonsingular_depth: int = Options.nonsingular_depth,
-    score: Score | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.GraspOptions)
+def grasp(data: object, **options: Any) -> Result:
     """Greedy relaxations of the sparsest permutation: improve an order by runs of tucks.
 
     A run has at most `tuck_depth` tucks. Only its first `uncovered_depth` may be of uncovered
     edges, and only its first `nonsingular_depth` of edges with a directed path beside them.
     """
-    return Plan(cpdag_of_best_dag, start="grasp")
+    return run("grasp", cpdag_of_best_dag, data, options, start="grasp")
 
 
-@as_search
-def fges(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    penalty: float | str = Options.penalty,
-    score: Score | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.ScoreOptions)
+def fges(data: object, **options: Any) -> Result:
     """Fast greedy equivalence search: add edges while the score improves, then delete them."""
-    return Plan(cpdag_of_best_dag, start="fges")
+    return run("fges", cpdag_of_best_dag, data, options, start="fges")
 
 
-@as_search
-def sp(
-    data: object,
-    *,
-    model: str = Options.model,
-    discrete: Columns = (),
-    penalty: float | str = Options.penalty,
-    score: Score | None = None,
-    knowledge: Knowledge | None = None,
-    missing: str = Options.missing,
-    basis_degree: int = Options.basis_degree,
-    seed: int = Options.seed,
-    n_jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> Plan:
+@taking(of.ScoreOptions)
+def sp(data: object, **options: Any) -> Result:
     """Sparsest permutation: the best-scoring DAG of all, for at most 16 variables."""
-    return Plan(cpdag_of_best_dag, start="sp")
+    return run("sp", cpdag_of_best_dag, data, options, start="sp")

@@ -4,16 +4,14 @@ import inspect
 from collections.abc import Callable, Mapping
 
 from pagjit.errors import InputError, listing
-from pagjit.search.api import boss, boss_fci, fci, fcit, fges, gfci, grasp, grasp_fci, lv_dumb, sp
-from pagjit.search.lv_boss.api import lv_boss
+from pagjit.search import api
 from pagjit.search.results.result import Result
 
 Search = Callable[..., Result]
 
-_FOR_PAGS: tuple[Search, ...] = lv_dumb, fcit, boss_fci, grasp_fci, gfci, fci, lv_boss
-_FOR_CPDAGS: tuple[Search, ...] = boss, grasp, fges, sp
-PAG_SEARCHES = {search.__name__: search for search in _FOR_PAGS}
-SEARCHES = PAG_SEARCHES | {search.__name__: search for search in _FOR_CPDAGS}
+_FOR_PAGS = "lv_dumb", "fcit", "boss_fci", "grasp_fci", "gfci", "fci", "lv_boss"
+PAG_SEARCHES: dict[str, Search] = {name: getattr(api, name) for name in _FOR_PAGS}
+SEARCHES = PAG_SEARCHES | {name: getattr(api, name) for name in ("boss", "grasp", "fges", "sp")}
 
 
 def find_search(name: object, among: Mapping[str, Search] = SEARCHES) -> Search:

@@ -1,51 +1,104 @@
-"""The options of the searches, checked once."""
+"""The options of the searches. Each is stated once, in a group, and a search joins its groups."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from numbers import Integral, Real
+from collections.abc import Callable
+from typing import Any, Self, dataclass_transform
 
-from pagjit.data.prepare import MODELS
-from pagjit.errors import InputError, listing
+from pagjit.checks import check_between, check_choice, check_jobs, check_whole
+from pagjit.data.dataset import MODELS
+from pagjit.data.names import Chosen
+from pagjit.errors import InputError
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge
 
 Score = Callable[[int, tuple[int, ...]], float]
 Test = Callable[[int, int, tuple[int, ...]], float]
-Columns = Iterable[str | int] | str
 
 STARTS = ("boss", "grasp", "fges", "sp")
 R4_RULES = ("stored", "test")
 
 
-@dataclass(frozen=True)
-class Options:
-    """The options of all searches together. Each search passes the ones that it has."""
+@dataclass_transform(kw_only_default=True)
+class Group:
+    """Type checkers read a subclass as a dataclass. A real one would slow the import."""
 
+    def __init__(self, **given: Any) -> None:
+        vars(self).update(given)
+
+
+class _Common(Group):
     model: str = "auto"
-    discrete: Columns = ()
-    basis_degree: int = 3
-    missing: str = "drop"
-    alpha: float = 0.01
-    penalty: float | str = "auto"
-    depth: int | None = None
-    start: str | Graph = "boss"
-    restarts: int | str = "auto"
-    tuck_depth: int = 3
-    uncovered_depth: int = 1
-    nonsingular_depth: int = 1
-    score_check: bool = True
-    possible_dsep: bool = False
-    r4: str = "stored"
-    score: Score | None = None
-    test: Test | None = None
+    discrete: Chosen = ()
     knowledge: Knowledge | None = None
+    missing: str = "drop"
     seed: int = 0
     n_jobs: int | None = None
     time_limit: float | None = None
     progress: bool | None = None
 
-    def __post_init__(self) -> None:
+
+class _Curved(_Common):
+    basis_degree: int = 3
+
+
+class _Penalised(_Common):
+    penalty: float | str = "auto"
+
+
+class _Restarted(_Common):
+    restarts: int | str = "auto"
+
+
+class _Tested(_Curved):
+    alpha: float = 0.01
+    depth: int | None = None
+    test: Test | None = None
+
+
+class _Oriented(_Tested):
+    r4: str = "stored"
+
+
+class ScoreOptions(_Penalised, _Curved):
+    score: Score | None = None
+
+
+class BossOptions(_Restarted, ScoreOptions): ...
+
+
+class GraspOptions(BossOptions):
+    tuck_depth: int = 3
+    uncovered_depth: int = 1
+    nonsingular_depth: int = 1
+
+
+class FcitOptions(BossOptions, _Oriented):
+    start: str | Graph = "boss"
+    score_check: bool = True
+
+
+class FciOptions(_Tested):
+    possible_dsep: bool = True
+
+
+class GfciOptions(ScoreOptions, _Oriented):
+    possible_dsep: bool = False
+
+
+class BossFciOptions(BossOptions, GfciOptions): ...
+
+
+class GraspFciOptions(GraspOptions, GfciOptions): ...
+
+
+class LvBossOptions(_Restarted, _Penalised): ...
+
+
+class Options(FcitOptions, GraspFciOptions, LvBossOptions):
+    """Those of all searches together, as a driver reads them."""
+
+    def check(self) -> Self:
+        """Refuse a value that no search can use."""
         check_choice("model", self.model, MODELS)
         check_choice("missing", self.missing, ("drop", "em", "error"))
         check_choice("r4", self.r4, R4_RULES)
@@ -75,36 +128,8 @@ class Options:
                     f"{name} must be a function {name}{call}, not {value!r}. "
                     "To choose a built-in one, use model."
                 )
+        return self
 
 
 def _is_auto(value: object) -> bool:
     return isinstance(value, str) and value == "auto"
-
-
-def check_choice(name: str, value: object, choices: tuple[object, ...], also: str = "") -> None:
-    """Refuse a value that is not one of the choices."""
-    if getattr(value, "ndim", 0) or value not in choices:
-        raise InputError(f"{name} must be one of {listing(choices, 12)}{also}, not {value!r}.")
-
-
-def check_between(name: str, value: object, low: float, high: float, also: str = "") -> None:
-    """Refuse all but a number strictly between the bounds."""
-    if (type(value) is float or type(value) is int) and low < value < high:
-        return
-    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
-        bounds = f"above {low}" if high == math.inf else f"between {low} and {high}"
-        raise InputError(f"{name} must be a number {bounds}{also}, not {value!r}.")
-
-
-def check_whole(name: str, value: object, least: int, also: str = "") -> None:
-    """Refuse all but a whole number from `least` up."""
-    if type(value) is int and value >= least:  # the usual case, without the slow abstract check
-        return
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more{also}, not {value!r}.")
-
-
-def check_jobs(n_jobs: object) -> None:
-    """Refuse all but a number of jobs. -1 means all cores, as it does in joblib."""
-    if n_jobs is not None and not (isinstance(n_jobs, int | Integral) and int(n_jobs) == -1):
-        check_whole("n_jobs", n_jobs, 1, ", or None or -1 for all cores")

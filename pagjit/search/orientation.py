@@ -7,7 +7,7 @@ from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.graphs.orientation.closure import ALL_RULES, NEVER, close, orient
 from pagjit.kernels.graphs.orientation.separators import UNDECIDED, Separators
 from pagjit.search.fcit.separators import TargetedTests
-from pagjit.search.results.test_log import TestLog
+from pagjit.search.results.tested import TestLog
 from pagjit.search.runtime.problem import Problem
 
 _DENSE_DEGREE = 20

@@ -11,16 +11,17 @@ from functools import cache, partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pagjit.errors import InputError, holding_warnings, listing, warn
+from pagjit.checks import check_whole
+from pagjit.errors import InputError, holding_warnings, listing
 from pagjit.graph.graph import Graph
 from pagjit.limits import MAX_COMPARED_RUNS
+from pagjit.old_files.comparisons import take_up_earlier_rows
+from pagjit.parallel.jobs import check_how, run_jobs
 from pagjit.search.catalogue import Search
-from pagjit.search.options import check_whole
 from pagjit.search.results.result import Result
 from pagjit.search.results.saving import plain
 from pagjit.search.runtime.meter import metered
 from pagjit.study.entrants import Algorithm, Entrant, entrants_of
-from pagjit.study.jobs import check_how, run_jobs
 from pagjit.study.metrics import evaluate
 from pagjit.study.records.journal import KEY, Journal, Row
 from pagjit.study.simulation import check_design, simulate
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _THE_PAPERS = "lv_dumb", "fcit", "boss_fci", "grasp_fci", "gfci", "fci"
-_KINDS_AS_BEFORE = "gaussian", "nongaussian"  # whose tables are those that earlier releases drew
 
 
 class _Condition(NamedTuple):
@@ -95,7 +95,7 @@ def compare(
         for run in range(runs)
     ]
     with Journal(out) as journal:
-        _take_up_earlier_rows(journal, jobs)
+        take_up_earlier_rows(journal, ((job.key(e), e) for job in jobs for e in entrants))
         left = [
             job._replace(entrants=[e for e in entrants if job.key(e) not in journal])
             for job in jobs
@@ -132,32 +132,6 @@ def _checked(values: tuple[Any, ...]) -> _Condition:
 def _seed_of(condition: _Condition, run: int, seed: int) -> int:
     """A data set's seed depends on nothing else in the grid. Sample sizes share their models."""
     return zlib.crc32(repr((*condition[:-1], run, int(seed))).encode())
-
-
-def _take_up_earlier_rows(journal: Journal, jobs: list[_Job]) -> None:
-    """Use a row without a fingerprint where all that it records says that it is of this run."""
-    taken, passed_over = 0, dict[str, None]()
-    for job in jobs:
-        for entrant in job.entrants:
-            key = job.key(entrant)
-            rows = [] if key in journal else journal.without_fingerprint(key)
-            alike = [row for row in rows if entrant.continues(row["options"])]
-            if alike and job.condition.kind in _KINDS_AS_BEFORE:
-                journal.rekey(alike[0], key)
-                taken += 1
-            elif rows:
-                passed_over[entrant.label] = None
-    if taken:
-        warn(
-            f"{taken:,} rows from an earlier release were used. It knew an algorithm by its name "
-            "and options alone; to run them again, choose another file."
-        )
-    if passed_over:
-        warn(
-            f"The file's rows of {listing(passed_over)} from an earlier release may be of another "
-            "experiment, so they stay in it and the runs are made anew. That release had penalty=2 "
-            "and restarts=20 by default, and other nonlinear and discrete tables."
-        )
 
 
 def _warm_up(job: _Job) -> None:

@@ -1,8 +1,6 @@
 """The algorithms of a comparison, each with its label and with what tells it from any other."""
 
-import ast
 import inspect
-import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,8 +15,6 @@ from pagjit.study.records.fingerprint import fingerprint
 
 Algorithm = str | Callable[..., Result | Graph]
 
-_EARLIER_DEFAULTS = {"penalty": 2, "restarts": 20}  # behind the rows that have no fingerprint
-
 
 class Entrant(NamedTuple):
     """An algorithm, ready to be called with a table."""
@@ -29,18 +25,6 @@ class Entrant(NamedTuple):
     fingerprint: str
     search: Search | None  # if it is one of ours
     settings: dict[str, Any]  # all the options of that search that can change its graph
-
-    def continues(self, options: str) -> bool:
-        """Whether a row with this label and these options, but no fingerprint, is of this one.
-
-        Such a row does not say what its label stood for, so that must be the algorithm's own name.
-        """
-        if self.search is None:
-            named = self.label == getattr(self.function, "__name__", None)
-            return named and self.label not in SEARCHES and self.label.isidentifier()
-        given = {name: _value(text) for name, text in re.findall(r"(\w+)=(\S+)", options)}
-        earlier = _settings(self.search, _EARLIER_DEFAULTS | given)
-        return self.label == self.search.__name__ and earlier == self.settings
 
 
 def entrants_of(algorithms: Any, options: dict[str, Any]) -> list[Entrant]:
@@ -88,8 +72,8 @@ def _is_ours(algorithm: object) -> bool:
 def _ours(label: str, search: Search, given: dict[str, Any]) -> Entrant:
     if unknown := given.keys() - options_of(search):
         raise InputError(f"{search.__name__} has no option {listing(sorted(unknown))}.")
-    Options(**given)
-    settings = _settings(search, given)
+    Options(**given).check()
+    settings = settings_of(search, given)
     shown = (name for name in settings if name in given)
     return Entrant(
         label=label,
@@ -101,14 +85,8 @@ def _ours(label: str, search: Search, given: dict[str, Any]) -> Entrant:
     )
 
 
-def _settings(search: Search, given: Mapping[str, Any]) -> dict[str, Any]:
+def settings_of(search: Search, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that can change the search's graph, with their defaults."""
     parameters = inspect.signature(search).parameters
     names = [name for name in options_of(search) if name not in ("n_jobs", "progress")]
     return {name: given.get(name, parameters[name].default) for name in names}
-
-
-def _value(text: str) -> object:
-    try:
-        return ast.literal_eval(text)
-    except (SyntaxError, ValueError):
-        return text

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pagjit.arrays import Floats, Ints
+from pagjit.checks import check_between, check_whole
 from pagjit.data.names import default_names
 from pagjit.errors import InputError, listing
 from pagjit.graph.check import dag_edges
@@ -16,7 +17,6 @@ from pagjit.graph.parts import edge_ends
 from pagjit.graph.validation import check_size, checked_names, named_square, rows_of
 from pagjit.kernels.graphs.ancestry import causal_order
 from pagjit.kernels.graphs.marks import ARROW
-from pagjit.search.options import check_between, check_whole
 
 _ATTEMPTS = 200
 _LOADINGS = 0.5, 0.9

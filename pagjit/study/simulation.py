@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pagjit.arrays import Floats
+from pagjit.checks import check_choice, check_whole
 from pagjit.data.names import check_width
 from pagjit.errors import InputError
 from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import ARROW, TAIL
-from pagjit.search.options import check_choice, check_whole
 from pagjit.study.models import WeightedDag, factor_model, given_model, random_model, with_selection
 from pagjit.study.sampling import KINDS, check_cells, draw_rows
 

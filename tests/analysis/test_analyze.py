@@ -6,7 +6,7 @@ import pytest
 
 import pagjit
 from pagjit import InputError, analyze
-from pagjit.analysis.resampling import search_whole
+from pagjit.analysis.resampling import Running, run_each, search_whole
 from pagjit.search.catalogue import PAG_SEARCHES
 from tests.models import edge, public_data
 
@@ -26,7 +26,7 @@ def test_the_shares_count_the_resamples_graphs():
     data = pagjit.simulate(14, 4, 2, 400, seed=1).data
     edges = analyze(data, resamples=12, seed=4, n_jobs=1, restarts=2).edges()
     resampler, _ = search_whole(data, "fcit", {"restarts": 2}, seed=4, n_jobs=1)
-    graphs = [each.graph(tuple(data)) for each in resampler.run(12, n_jobs=1)]
+    graphs = [each.graph(tuple(data)) for each in run_each([resampler], Running(12, 1))]
     for row in edges.itertuples():
         theirs = [edge(graph, row.left, row.right) for graph in graphs]
         agree = [bool(e) and all(row.edge[k] in ("o", e[k]) for k in (0, 2)) for e in theirs]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pagjit
-from pagjit.analysis.resampling import run_each, search_whole
+from pagjit.analysis.resampling import Running, run_each, search_whole
 from pagjit.analysis.votes import Votes
 from tests.naive import ARROW, CIRCLE, TAIL
 
@@ -16,18 +16,18 @@ DATA = pagjit.simulate(10, 3, 2, 400).data
 def test_each_resample_is_the_search_of_its_rows_on_any_number_of_threads():
     resampler, whole = search_whole(DATA, "fcit", {"penalty": 1}, seed=3, n_jobs=1)
     assert whole.graph == pagjit.fcit(DATA, penalty=1, seed=3).graph
-    resamples = list(replace(resampler, seconds=0).run(9, n_jobs=3))
+    resamples = list(run_each([replace(resampler, seconds=0)], Running(9, 3)))
     assert [each.number for each in resamples] == list(range(9))
     for each in resamples:
-        again = pagjit.fcit(DATA.iloc[resampler.rows(each.number)], penalty=1, seed=3)
+        again = pagjit.fcit(DATA.iloc[resampler.sample.drawn(3, each.number)], penalty=1, seed=3)
         assert each.graph(list(DATA)) == again.graph
 
 
 def test_several_settings_share_a_pool():
     loose, tight = (search_whole(DATA, "fcit", {"penalty": p}, seed=0, n_jobs=1)[0] for p in (1, 9))
-    together = [each.edges.tolist() for each in run_each([loose, tight], 3, n_jobs=1)]
+    together = [each.edges.tolist() for each in run_each([loose, tight], Running(3, 1))]
     assert together == [
-        each.edges.tolist() for one in (loose, tight) for each in one.run(3, n_jobs=1)
+        each.edges.tolist() for one in (loose, tight) for each in run_each([one], Running(3, 1))
     ]
 
 
@@ -35,7 +35,10 @@ def test_threads_leave_no_warning_no_filter_and_no_work_behind():
     with pytest.warns(pagjit.DataWarning):
         resampler, _ = search_whole(DATA.assign(copy=DATA["X1"]), "fcit", {}, seed=0, n_jobs=1)
     with warnings.catch_warnings(action="error"):
-        filters, resamples = list(warnings.filters), replace(resampler, seconds=0).run(99, n_jobs=3)
+        filters, resamples = (
+            list(warnings.filters),
+            run_each([replace(resampler, seconds=0)], Running(99, 3)),
+        )
         assert [next(resamples).number for _ in range(6)] == list(range(6))
         resamples.close()
         assert warnings.filters == filters

@@ -5,7 +5,7 @@ import pytest
 
 import pagjit
 from pagjit import InputError
-from pagjit.analysis.resampling import search_whole
+from pagjit.analysis.resampling import Running, run_each, search_whole
 from pagjit.analysis.tuning import tune
 from pagjit.search.catalogue import PAG_SEARCHES, options_of
 
@@ -26,7 +26,9 @@ def test_the_doubt_is_as_the_rule_states_and_bad_penalties_lose():
         resampler, _ = search_whole(
             data, "fcit", {"penalty": penalty, "restarts": 2}, seed=0, n_jobs=1
         )
-        resamples += [each.graph(tuple(data)).marks for each in resampler.run(3, n_jobs=1)]
+        resamples += [
+            each.graph(tuple(data)).marks for each in run_each([resampler], Running(3, 1))
+        ]
     for row, result in zip(tuning.table.itertuples(), tuning.results, strict=True):
         fit = pagjit.check_fit(result, data)
         differing = (np.array(resamples) != result.graph.marks).sum() / len(resamples)

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pagjit.data.prepare import prepare
-from pagjit.data.table.table import as_table, take_rows
+from pagjit.data.inputs import as_sample
+from pagjit.data.sample import Typing
 from pagjit.errors import holding_warnings
 from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.models.family import p_value
+from tests.data.preparing import prepare
 from tests.models import public_data
 
 ROWS = 1000
@@ -91,9 +92,10 @@ def test_sparse_counts():
 
 
 def test_a_resample_is_not_doubted_again():
-    table = as_table(spoilt("normal", -999, 10))
-    assert said(table)
-    assert not said(take_rows(table, np.arange(ROWS)))
+    with holding_warnings(messages := []):
+        sample = as_sample(spoilt("normal", -999, 10), Typing())
+    assert messages
+    assert not said(sample.resample(0, 0))
 
 
 @pytest.mark.parametrize("dtype", [bool, float])

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from pagjit import machine
 from pagjit.data import memory
-from pagjit.data.prepare import prepare
 from pagjit.errors import InputError
+from pagjit.search.options import Options
+from pagjit.search.runtime.problem import Problem
+from tests.data.preparing import prepare
 
 MACHINE = {"proc/meminfo": "MemTotal: 9000 kB\nMemAvailable:   8000 kB\n"}
 GROUPS_V2 = {
@@ -20,10 +23,18 @@ GROUPS_V1 = {
     "sys/fs/cgroup/memory/memory.limit_in_bytes": "7000\n",
     "sys/fs/cgroup/memory/memory.usage_in_bytes": "1000\n",
 }
+CPU_V1 = "sys/fs/cgroup/cpu/cpu.cfs_"
 ADDRESS_SPACE = {
     "proc/self/limits": "Max data size  unlimited  unlimited\nMax address space  4096  unlimited\n",
     "proc/self/status": "VmPeak:\t 3 kB\nVmSize:\t 1 kB\n",
 }
+
+
+def mock(root, files):
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    return root
 
 
 @pytest.mark.parametrize(
@@ -31,10 +42,26 @@ ADDRESS_SPACE = {
     [({}, 8000 * 1024), (GROUPS_V2, 2400), (GROUPS_V1, 6000), (ADDRESS_SPACE, 3072)],
 )
 def test_the_tightest_limit_counts(files, free, tmp_path):
-    for name, text in (MACHINE | files).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert memory.free_memory(tmp_path) == free
+    assert machine.free_memory(mock(tmp_path, MACHINE | files)) == free
+
+
+@pytest.mark.parametrize(
+    ("files", "quotas"),
+    [
+        ({"sys/fs/cgroup/job/step/cpu.max": "max 100000\n"} | GROUPS_V2, []),
+        ({"sys/fs/cgroup/job/cpu.max": "150000 100000\n"} | GROUPS_V2, [2]),
+        ({f"{CPU_V1}quota_us": "-1\n", f"{CPU_V1}period_us": "100000\n"} | GROUPS_V1, []),
+        ({f"{CPU_V1}quota_us": "50000\n", f"{CPU_V1}period_us": "100000\n"} | GROUPS_V1, [1]),
+    ],
+)
+def test_a_cpu_quota_is_read(files, quotas, tmp_path):
+    assert machine.cpu_quotas(mock(tmp_path, files)) == quotas
+
+
+def test_a_search_keeps_to_the_quota(monkeypatch):
+    monkeypatch.setattr(machine, "cpu_quotas", lambda: [1])
+    wide = np.random.default_rng(0).normal(size=(100, 40))
+    assert Problem(wide, Options()).control.threads == 1
 
 
 @pytest.mark.parametrize("model", ["gaussian", "basis", "discrete"])

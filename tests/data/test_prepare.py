@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 from pagjit.data.moments import em
-from pagjit.data.prepare import prepare
 from pagjit.errors import DataWarning, InputError
+from tests.data.preparing import prepare
 from tests.models import public_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::pagjit.DataWarning")

@@ -6,14 +6,14 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from pagjit.data.covariance import Covariance, covariance_moments
+from pagjit.data.covariance import Covariance
 from pagjit.data.files.reading import read_data
 from pagjit.data.moments.collinearity import warn_of_collinearity
 from pagjit.data.moments.moments import table_moments
-from pagjit.data.table.table import as_table
 from pagjit.errors import InputError
 from pagjit.kernels.moments.gram import Crew
 from tests.data.forms import FORMS, as_file, clean_frame
+from tests.data.preparing import as_table, prepare
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::pagjit.errors.DataWarning")
 
@@ -61,7 +61,7 @@ def test_damaged_files(seed):
         with suppress(InputError):
             data = read_data(as_file(damaged(original, rng)))
             is_matrix = isinstance(data, Covariance)
-            assert_sound(covariance_moments(data)[1] if is_matrix else moments_of(data, 1))
+            assert_sound(prepare(data).moments if is_matrix else moments_of(data, 1))
             survivors += 1
     assert survivors > 10
 

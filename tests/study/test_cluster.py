@@ -14,7 +14,7 @@ from distributed import Client, Future, LocalCluster, WorkerPlugin
 
 import pagjit
 from pagjit.analysis import resampling
-from pagjit.study import cluster as clusters
+from pagjit.parallel import cluster as clusters
 
 DATA = pagjit.simulate(15, 4, 3, 500).data
 TINY = {"measured": 5, "degree": 2, "latents": 0, "runs": 1}

@@ -43,11 +43,11 @@ def _answer(
     found: Effect, exogenous: list[str], resampler: Resampler, resample: Resample
 ) -> tuple[Status, float]:
     """What one resample's graph and rows give."""
-    table = resampler.table
-    if {found.cause, found.effect} & {table.names[j] for j in resample.absent}:
+    names = resampler.sample.names
+    if {found.cause, found.effect} & {names[j] for j in resample.absent}:
         return _NOTHING
     try:
-        diagram = as_diagram(resample.graph(table.names), exogenous)
+        diagram = as_diagram(resample.graph(names), exogenous)
         criterion = criterion_for(diagram, found.cause, found.effect)
     except InputError:  # its graph shows selection, or contradicts itself
         return _NOTHING
@@ -55,6 +55,6 @@ def _answer(
         return "zero", 0.0
     if (best := criterion.best_set()) is None:
         return _NOTHING
-    rows = resampler.rows(resample.number)
-    value = regress(table, found.cause, found.effect, named(diagram, best), rows).estimate
+    sample = resampler.sample.resample(resampler.seed, resample.number)
+    value = regress(sample, found.cause, found.effect, named(diagram, best)).estimate
     return _NOTHING if math.isnan(value) else ("identified", value)

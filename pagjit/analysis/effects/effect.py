@@ -1,7 +1,6 @@
 """The total effect of one variable on another."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -13,18 +12,17 @@ from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.possible import answers_in_class
 from pagjit.analysis.effects.regression import regress
 from pagjit.analysis.inputs.diagram import Diagram, as_diagram
+from pagjit.analysis.inputs.matching import sample_for
 from pagjit.analysis.inputs.members import find_member
-from pagjit.analysis.inputs.sample import Sample, as_sample, two_levels, usable_names
-from pagjit.data.table.table import Table
+from pagjit.data.names import Chosen
+from pagjit.data.sample import Sample
 from pagjit.errors import InputError
 from pagjit.graph.convert import Names
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import Edges
-from pagjit.search.options import Columns
 from pagjit.search.results.result import Result
 
 Status = Literal["identified", "zero", "unidentified"]
-Labels = Mapping[str, tuple[str, str]]
 
 _NOT_LEGAL = "The graph is not legal: no causal model has all of its marks, so trust it less."
 
@@ -67,7 +65,7 @@ def effect(
     effect: str,
     *,
     exogenous: Names = (),
-    discrete: Columns = (),
+    discrete: Chosen = (),
 ) -> Effect:
     """The total effect of `cause` on `effect`, by linear regression on a valid adjustment set.
 
@@ -75,8 +73,9 @@ def effect(
     takes the graph as right; that of `analyze(data).effect` includes the doubt about it.
     """
     diagram = as_diagram(graph_or_result, exogenous)
-    sample = as_sample(graph_or_result, data, discrete)
-    found = estimate_effect(diagram, sample, cause, effect, two_levels(sample, data))
+    sample, modelling = sample_for(graph_or_result, data, discrete=discrete)
+    sample.vet(modelling)
+    found = estimate_effect(diagram, sample, cause, effect)
     if found.status == "unidentified":
         return found
     what = "This" if found.status == "zero" else "The interval"
@@ -84,11 +83,9 @@ def effect(
     return replace(found, reason=f"{found.reason}\n{caveat}")
 
 
-def estimate_effect(
-    diagram: Diagram, sample: Sample, cause: str, effect: str, labels: Labels
-) -> Effect:
+def estimate_effect(diagram: Diagram, sample: Sample, cause: str, effect: str) -> Effect:
     """The effect that one graph and one sample give."""
-    usable = set(usable_names(sample))
+    usable = {name for name in sample.names if sample.column(name).kind != "unused"}
     measured = diagram.measured & [name in usable for name in diagram.names]
     criterion = criterion_for(diagram._replace(measured=measured), cause, effect)
     cause, effect = diagram.names[criterion.x], diagram.names[criterion.y]
@@ -104,7 +101,7 @@ def estimate_effect(
     else:
         found = _unidentified(criterion, sample, cause, effect, member)
     reason = found.reason if member is not None else f"{found.reason}\n{_NOT_LEGAL}"
-    return replace(found, reason=reason, _scale=_scale(cause, effect, labels))
+    return replace(found, reason=reason, _scale=_scale(sample, cause, effect))
 
 
 def _check_variable(sample: Sample, name: str, measured: bool) -> None:
@@ -113,7 +110,7 @@ def _check_variable(sample: Sample, name: str, measured: bool) -> None:
             f"No effect of or on {name!r} can be estimated: it is latent, or constant, or could "
             "not take part for another reason."
         )
-    if isinstance(sample, Table) and (levels := sample.levels[sample.active_names.index(name)]) > 2:
+    if (column := sample.column(name)).kind == "category" and (levels := len(column.levels)) > 2:
         raise InputError(
             f"{name!r} has {levels} categories, so no one number is its effect, or the effect on "
             "it. Make it a column of two levels or of numbers."
@@ -130,10 +127,8 @@ def _identified(
             f"are too few, or {cause} hardly varies apart from what is adjusted for."
         )
         return Effect(cause, effect, "unidentified", reason)
-    if isinstance(sample, Table) and slope.rows < len(sample.values):
-        reason += (
-            f" It uses the {slope.rows:,} of {len(sample.values):,} rows with no gap in these."
-        )
+    if (rows := sample.rows([cause])) and slope.rows < len(rows.values):
+        reason += f" It uses the {slope.rows:,} of {len(rows.values):,} rows with no gap in these."
     low, high = slope.interval()
     found = Effect(cause, effect, "identified", reason, slope.estimate, low=low, high=high)
     return replace(found, adjust=frozenset(adjust), possible=(slope.estimate,))
@@ -183,11 +178,15 @@ def _allowed(values: list[float], unbounded: bool, anything: bool) -> str:
     return f"The models that fit the graph give {text}."
 
 
-def _scale(cause: str, effect: str, labels: Labels) -> str:
+def _scale(sample: Sample, cause: str, effect: str) -> str:
     """What the number means."""
-    outcome, step = effect, "rises by 1"
-    if effect in labels:
-        outcome = f"the chance that {effect} is {labels[effect][1]!r}"
-    if cause in labels:
-        step = f"goes from {labels[cause][0]!r} to {labels[cause][1]!r}"
+    outcome, step, (x, y) = effect, "rises by 1", map(sample.column, (cause, effect))
+    if y.kind == "category":
+        outcome = f"the chance that {effect} is {y.high!r}"
+    elif y.kind == "ordinal":
+        outcome += f", in levels towards {y.high!r},"
+    if x.kind == "category":
+        step = f"goes from {x.levels[0]!r} to {x.high!r}"
+    elif x.kind == "ordinal":
+        step = f"rises by one level towards {x.high!r}"
     return f"An effect is the change in {outcome} when {cause} {step}, in a linear model."

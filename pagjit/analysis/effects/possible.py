@@ -18,15 +18,13 @@ from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges
 _STEPS = 100, 2_000  # the least and the most; a step costs about the square of the graph's size
 _CELLS = 20_000_000
 
-Nodes = tuple[int, ...]
-
 
 @dataclass
 class Answers:
     """What the members of a class say of one effect."""
 
     zero: bool = False
-    sets: set[Nodes] = field(default_factory=set)  # each gives the effect in some member
+    sets: set[tuple[int, ...]] = field(default_factory=set)  # each gives the effect in some member
     unbounded: bool = False  # in some member a hidden cause could make it anything
     complete: bool = False
 

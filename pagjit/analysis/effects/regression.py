@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.analysis.inputs.sample import Sample
 from pagjit.arrays import Floats, Ints
-from pagjit.data.covariance import Covariance
-from pagjit.data.table.table import Table
+from pagjit.data.sample import Rows, Sample
 from pagjit.kernels.models.linear import SINGULAR
 
 
@@ -29,43 +27,38 @@ class Slope(NamedTuple):
         return self.estimate - margin, self.estimate + margin
 
 
-def regress(
-    sample: Sample, cause: str, effect: str, adjust: Sequence[str], rows: Ints | None = None
-) -> Slope:
-    """Regress on the rows that have all these columns: of the whole table, or among `rows`."""
+def regress(sample: Sample, cause: str, effect: str, adjust: Sequence[str]) -> Slope:
+    """Regress on the rows that have all these columns."""
     names = [cause, effect, *adjust]
-    if isinstance(sample, Covariance):
-        return _from_covariance(sample, [sample.names.index(name) for name in names])
-    return _from_rows(sample, [sample.active_names.index(name) for name in names], rows)
+    rows = sample.rows(names)
+    return _from_covariance(*sample.covariance(names)) if rows is None else _from_rows(rows)
 
 
 def _no_slope(rows: float) -> Slope:
     return Slope(math.nan, math.nan, math.nan, rows)
 
 
-def _from_covariance(covariance: Covariance, columns: list[int]) -> Slope:
-    matrix = covariance.matrix[np.ix_(columns, columns)]
+def _from_covariance(matrix: Floats, n: float) -> Slope:
     scale = np.sqrt(matrix.diagonal())
     matrix = matrix / scale / scale[:, None]
     weights, _, rank, _ = np.linalg.lstsq(matrix[2:, 2:], matrix[2:, :2], rcond=SINGULAR)
     (xx, xy), (_, yy) = matrix[:2, :2] - matrix[:2, 2:] @ weights
-    freedom = covariance.n - int(rank) - 2
+    freedom = n - int(rank) - 2
     if xx <= SINGULAR or freedom < 1:
-        return _no_slope(covariance.n)
+        return _no_slope(n)
     slope, unit = xy / xx, scale[1] / scale[0]
     error = math.sqrt(max(yy - slope * xy, 0) / xx / freedom)
-    return Slope(float(slope * unit), float(error * unit), float(freedom), covariance.n)
+    return Slope(float(slope * unit), float(error * unit), float(freedom), n)
 
 
-def _from_rows(table: Table, columns: list[int], rows: Ints | None) -> Slope:
+def _from_rows(rows: Rows) -> Slope:
     """The error is the HC3 sandwich, which holds when the spread varies, as it does for 0 and 1."""
-    values = table.values[:, columns] if rows is None else table.values[:, columns][rows]
-    values = values[~np.isnan(values).any(axis=1)]
+    values = rows.values[~np.isnan(rows.values).any(axis=1)]
     n = len(values)
-    if n <= len(columns):
+    if n <= len(rows.levels):
         return _no_slope(n)
     pair, scale = _standardised(values[:, :2])
-    basis = _basis(values[:, 2:], table.levels[columns[2:]])
+    basis = _basis(values[:, 2:], rows.levels[2:])
     x, y = (pair - basis @ (basis.T @ pair)).T
     xx, freedom = x @ x, n - basis.shape[1] - 2
     if xx <= SINGULAR * n or freedom < 1:

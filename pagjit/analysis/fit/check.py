@@ -5,15 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pagjit.analysis.fit.dependence import new_dependence
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
-from pagjit.analysis.inputs.sample import Sample, as_sample
-from pagjit.data.table.gaps import MIN_ROWS
-from pagjit.data.table.table import Table, take_rows
-from pagjit.errors import InputError, warn
+from pagjit.analysis.inputs.matching import sample_for
+from pagjit.data.names import Chosen
+from pagjit.errors import warn
 from pagjit.graph.graph import Graph
-from pagjit.search.options import Columns, Options
 from pagjit.search.results.result import Result
 
 if TYPE_CHECKING:
@@ -30,7 +27,10 @@ class Fit:
     p: float
     """The least p-value, times the number of tests (Bonferroni)."""
     violations: "pd.DataFrame"
-    """The independences that are rejected, the largest first: left, right, given, size and p."""
+    """The independences that are rejected, the largest first: left, right, given, size and p.
+
+    Where a sign depends on the order of some levels, `high` names the high ones.
+    """
     tests: int
     untestable: int
     """The independences that could not be tested, for too few rows or collinear columns."""
@@ -49,13 +49,16 @@ class Fit:
         return (
             f"The data reject the graph ({p_text(self.p)}): they contradict "
             f"{len(self.violations):,} of {tested}. The largest dependence left is "
-            f"{worst['size']:.2f}, between {worst['left']} and {worst['right']}.{rest}"
+            f"{abs(worst['size']):.2f}, between {worst['left']} and {worst['right']}.{rest}"
         )
 
     def __repr__(self) -> str:
         lines = [str(self)]
-        for left, right, given, size, p in self.violations.head(_SHOWN).itertuples(index=False):
-            lines.append(f"  {size:5.2f}  {left} and {right} given {set_text(given)}, {p_text(p)}")
+        for left, right, given, size, p, *high in self.violations.head(_SHOWN).to_numpy():
+            coding = f"; {high[0]} counts as high" if any(high) else ""
+            lines.append(
+                f"  {size:5.2f}  {left} and {right} given {set_text(given)}, {p_text(p)}{coding}"
+            )
         if len(self.violations) > _SHOWN:
             lines.append(f"  ... and {len(self.violations) - _SHOWN:,} more in .violations")
         return "\n".join(lines)
@@ -76,7 +79,7 @@ def check_fit(
     data: object,
     *,
     model: str | None = None,
-    discrete: Columns = (),
+    discrete: Chosen = (),
     missing: str | None = None,
     basis_degree: int | None = None,
 ) -> Fit:
@@ -85,13 +88,10 @@ def check_fit(
     `data` is a table or a `Covariance`. The options are those of the searches; for a result they
     default to the ones that it was found with.
     """
-    asked: dict[str, Any] = {"model": model, "missing": missing, "basis_degree": basis_degree}
-    known = graph.options if isinstance(graph, Result) else {}
-    chosen = {name: known.get(name) if value is None else value for name, value in asked.items()}
-    options = Options(**{name: value for name, value in chosen.items() if value is not None})
-    sample = _without_gaps(as_sample(graph, data, discrete), options.missing)
-    dependence = new_dependence(sample, options.model, options.basis_degree)
-    return fit_of(Pairs(graph_of(graph), dependence))
+    sample, modelling = sample_for(
+        graph, data, model=model, discrete=discrete, missing=missing, basis_degree=basis_degree
+    )
+    return fit_of(Pairs(graph_of(graph), sample, modelling))
 
 
 def fit_of(pairs: Pairs) -> Fit:
@@ -115,17 +115,6 @@ def fit_of(pairs: Pairs) -> Fit:
     violations = pd.DataFrame(rows, columns=["left", "right", "given", "size", "p"])
     overall = float((tested * len(tested)).min(initial=1))
     violations = violations.astype({"size": float, "p": float})
+    if any(highs := [pairs.high(left, right) for left, right, *_ in rows]):
+        violations["high"] = highs
     return Fit(overall, violations, len(tested), len(every_p) - len(tested))
-
-
-def _without_gaps(sample: Sample, missing: str) -> Sample:
-    if not isinstance(sample, Table) or missing == "em":
-        return sample
-    complete = np.flatnonzero(~np.isnan(sample.values).any(axis=1))
-    if len(complete) == len(sample.values):
-        return sample
-    facts = f"Only {len(complete):,} of {len(sample.values):,} rows have all the graph's variables"
-    if missing == "error" or len(complete) < max(MIN_ROWS, len(sample.values) / 2):
-        raise InputError(f'{facts}. missing="em" uses every row.')
-    warn(f'{facts}. The others were dropped; missing="em" uses every row.')
-    return take_rows(sample, complete)

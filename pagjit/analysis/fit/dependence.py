@@ -1,18 +1,19 @@
 """How strongly two variables depend on each other given others, and the test that they do not.
 
-A search needs only p-values. To be read, a dependence also needs a size and a sign, and a test
-that cannot be made has to be told from one that rejects.
+These differ from the searches' tests in `kernels/models`, and must. A search asks of one pair at a
+time, for a p-value alone, and takes a test that cannot be made as one that rejects. Here every pair
+is asked at once, a dependence needs a size and a sign, and such a test has to be told apart.
 """
 
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pagjit.analysis.inputs.sample import Sample
 from pagjit.arrays import Flags, Floats, Ints
+from pagjit.data.dataset import Modelling
 from pagjit.data.moments.moments import Moments
-from pagjit.data.prepare import prepare
-from pagjit.data.table.table import Table
+from pagjit.data.sample import Sample
+from pagjit.errors import InputError
 from pagjit.kernels.models.linear import SINGULAR
 
 
@@ -33,16 +34,15 @@ class Dependence(Protocol):
         """The dependence of y on each of `xs`."""
 
 
-def new_dependence(sample: Sample, model: str, basis_degree: int) -> Dependence:
-    """The measure that goes with a search's model. Gaps in a table are bridged by EM."""
-    dataset = prepare(
-        sample, model=model, discrete=(), missing="em", basis_degree=basis_degree, seed=0
-    )
+def new_dependence(sample: Sample, modelling: Modelling) -> Dependence:
+    """The measure that goes with a search's model."""
+    dataset = sample.dataset(modelling)
     names = tuple(dataset.names[j] for j in dataset.columns)
     if dataset.moments is not None:
         return _Correlations(names, dataset.moments)
-    assert isinstance(sample, Table)
-    return _Counts(names, sample.values[:, [sample.active_names.index(name) for name in names]])
+    if (rows := sample.rows(names)) is None:
+        raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
+    return _Counts(names, rows.values[~np.isnan(rows.values).any(axis=1)])
 
 
 def _tail(statistic: Floats, freedom: Floats | Ints, testable: Flags) -> Floats:

@@ -7,14 +7,19 @@ import numpy as np
 
 from pagjit.analysis.consensus import consensus
 from pagjit.analysis.fit.blankets import Blankets
-from pagjit.analysis.fit.dependence import Dependence, Measures
+from pagjit.analysis.fit.dependence import Measures, new_dependence
 from pagjit.analysis.inputs.diagram import as_diagram
 from pagjit.analysis.inputs.members import find_member
 from pagjit.arrays import Ints
-from pagjit.errors import InputError, listing
+from pagjit.data.column import high_levels
+from pagjit.data.dataset import Modelling
+from pagjit.data.sample import Sample
+from pagjit.errors import InputError, holding_warnings, listing
 from pagjit.graph.convert import dag_to_mag
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import NONE, list_edges
+from pagjit.search.options import Options
+from pagjit.search.results.result import Result
 
 
 class PairTest(NamedTuple):
@@ -28,8 +33,9 @@ class PairTest(NamedTuple):
 class Pairs:
     """Tests of pairs, each given a set that blocks every path but the pair's own edge."""
 
-    def __init__(self, graph: Graph, dependence: Dependence) -> None:
-        self._dependence, self.names = dependence, dependence.names
+    def __init__(self, graph: Graph, sample: Sample, modelling: Modelling) -> None:
+        self._dependence = dependence = new_dependence(sample, modelling)
+        self.names, self._columns = dependence.names, sample.columns
         self.unsigned = frozenset(self.named(np.flatnonzero(~dependence.signed)))
         diagram = as_diagram(_measured_part(graph, set(self.names)))
         rows = {name: row for row, name in enumerate(diagram.names)}
@@ -60,9 +66,20 @@ class Pairs:
             tested = int(self._variables[y]), self._variables[xs], self._variables[given]
             yield *tested, self._dependence.measure(*tested)
 
+    def high(self, a: str, b: str) -> str:
+        """The levels that count as high in the pair's sign, if it has one."""
+        return high_levels(self._columns, (a, b)) if self.unsigned.isdisjoint((a, b)) else ""
+
     def named(self, variables: Ints) -> tuple[str, ...]:
         """Their names, sorted."""
         return tuple(sorted(self.names[v] for v in variables))
+
+
+def pairs_of(result: Result, sample: Sample) -> Pairs:
+    """A result's graph against the sample that was searched, under the model of that search."""
+    degree = result.options.get("basis_degree", Options.basis_degree)
+    with holding_warnings([]):  # the search has given them
+        return Pairs(result.graph, sample, Modelling(result.stats["model"], degree))
 
 
 def _measured_part(graph: Graph, usable: set[str]) -> Graph:

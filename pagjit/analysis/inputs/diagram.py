@@ -53,15 +53,16 @@ def as_diagram(source: Graph | Result, exogenous: Names = ()) -> Diagram:
     """Read a graph by its kind. A result adds the variables that its search knew as exogenous."""
     graph = graph_of(source)
     designed = flags_of(graph, exogenous, "exogenous")
+    measured = np.array([name not in graph.latent for name in graph.names])
     if isinstance(source, Result):
         designed |= flags_of(graph, source.exogenous, "exogenous")
+        measured &= np.isin(np.arange(len(measured)), source._evidence.order)
 
     marks, may_hide = graph.marks.copy(), _may_hide(graph)
     if not may_hide:
         marks[(marks == TAIL) & (marks.T == TAIL)] = CIRCLE
     for v in np.flatnonzero(designed).tolist():
         _point_away(marks, v, graph.names)
-    measured = np.array([name not in graph.latent for name in graph.names])
     return Diagram(list_edges(marks), graph.names, may_hide, designed, measured)
 
 

@@ -11,8 +11,9 @@ from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from pagjit.analysis.appraisal import Appraisal
 from pagjit.analysis.fit.check import p_text
 from pagjit.analysis.report.picture import Curve, picture_of
 from pagjit.analysis.report.recipe import recipe
@@ -22,9 +23,6 @@ from pagjit.graph.drawing.dot import printable
 from pagjit.graph.edges import Edge
 from pagjit.graph.meaning import key_to_marks
 from pagjit.search.results.result import Result
-
-if TYPE_CHECKING:
-    from pagjit.analysis.answers import Analysis
 
 _ASSETS = Path(__file__).parent / "assets"
 _SURE = 0.9
@@ -39,6 +37,7 @@ class _Row(NamedTuple):
     evidence: list[str]
     strength: float | None
     signed: bool
+    high: str
     adjacent: float
     confidence: float
     support: list[float | None]
@@ -46,12 +45,12 @@ class _Row(NamedTuple):
     curve: Curve | None
 
 
-def write_report(analysis: "Analysis", path: str | PathLike[str]) -> None:
+def write_report(analysis: Appraisal, path: str | PathLike[str]) -> None:
     """Write the page to a file."""
     write_atomically(path, report_html(analysis))
 
 
-def report_html(analysis: "Analysis") -> str:
+def report_html(analysis: Appraisal) -> str:
     """The page, with its style and its script inside."""
     import jinja2
 
@@ -74,7 +73,7 @@ def report_html(analysis: "Analysis") -> str:
     return printable(html)
 
 
-def _contents(analysis: "Analysis") -> dict[str, Any]:
+def _contents(analysis: Appraisal) -> dict[str, Any]:
     result, graph = analysis.result, analysis.result.graph
     picture = picture_of(graph)
     rows = [_row(analysis, each, picture.curves) for each in analysis.edges().to_dict("records")]
@@ -95,7 +94,7 @@ def _contents(analysis: "Analysis") -> dict[str, Any]:
     }
 
 
-def _row(analysis: "Analysis", record: Any, curves: dict[Edge, Curve]) -> _Row:
+def _row(analysis: Appraisal, record: Any, curves: dict[Edge, Curve]) -> _Row:
     edge = Edge(record["left"], record["edge"], record["right"])
     a, b = edge.left, edge.right
     return _Row(
@@ -104,6 +103,7 @@ def _row(analysis: "Analysis", record: Any, curves: dict[Edge, Curve]) -> _Row:
         evidence=analysis.explain(a, b).splitlines(),
         strength=None if math.isnan(record["strength"]) else record["strength"],
         signed=analysis.unsigned.isdisjoint((a, b)),
+        high=record.get("high", ""),
         adjacent=record["adjacent"],
         confidence=record["confidence"],
         support=[analysis.support.get((b, a)), analysis.support.get((a, b))],

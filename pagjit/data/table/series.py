@@ -1,12 +1,12 @@
 """Decide what one pandas column holds."""
 
-from typing import Literal, TypeAlias
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from pagjit.arrays import Floats
+from pagjit.data.column import MOST_CODES, NUMBER, Column, in_order
 from pagjit.data.files.cells import (
     MISSING_MARKERS,
     are_dates,
@@ -14,27 +14,28 @@ from pagjit.data.files.cells import (
     parse_number,
     stray_word,
 )
-from pagjit.data.table.columns import MOST_CODES
 from pagjit.errors import InputError, listing, warn
-
-Kind: TypeAlias = Literal["numbers", "categories", "dates", "nested values"]
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
 _DATES = {"datetime64", "datetime", "date", "time", "period"}
 
 
-def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, Kind]:
-    """A column's values, with codes for categories and NaN where missing, and their kind."""
+def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, Column | str]:
+    """A column's values, with codes for categories and NaN where missing, and what they are.
+
+    In place of that comes a reason, if the column cannot be used.
+    """
     content = pd.api.types.infer_dtype(series, skipna=True)
     if content == "complex":
         raise InputError(f"Column {name!r} holds complex numbers. Split it into two real columns.")
     if series.dtype.kind == "m" or content == "timedelta":
-        return _as_floats(pd.to_timedelta(series).dt.total_seconds(), name), "numbers"
+        return _as_floats(pd.to_timedelta(series).dt.total_seconds(), name), Column(unit="seconds")
     if content in _NUMBERS:
-        return _as_floats(series, name), "numbers"
-    if content == "categorical" and not declared and _has_order(series):
-        places = series.cat.codes.to_numpy(np.float64)
-        return np.where(places < 0, np.nan, places), "numbers"
+        return _as_floats(series, name), NUMBER
+    if getattr(series.dtype, "ordered", False):
+        places, levels = series.cat.codes.to_numpy(), tuple(map(_as_text, series.cat.categories))
+        column = Column("ordinal" if series.nunique() > 2 else "category", levels)
+        return np.where(places < 0, np.nan, places), column
     if content in _DATES and not declared:
         return np.zeros(len(series)), "dates"
     try:
@@ -45,25 +46,20 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, K
     cells: list[str | None] = [*labels, None]  # The code of a missing value is -1.
     if content != "categorical":
         cells = [None if cell in MISSING_MARKERS else cell for cell in cells]
-    column = np.array(cells, object)[codes].tolist()
-    levels = sorted({cell for cell in cells if cell is not None})
+    levels = in_order({cell for cell in cells if cell is not None})
     if not declared:
-        if are_dates(levels):
+        if are_dates([*levels]):
             return np.zeros(len(series)), "dates"
-        if content != "categorical" and are_meant_as_numbers([cell for cell in column if cell]):
-            numbers = _parse(column, series.index, name)
+        texts = np.array(cells, object)[codes].tolist()
+        if content != "categorical" and are_meant_as_numbers([cell for cell in texts if cell]):
+            numbers = _parse(texts, series.index, name)
             if content != "string" or not _look_like_codes(numbers):
                 warn(f"Column {name!r} holds numbers as text. They were taken as numbers.")
-                return numbers, "numbers"
-        _warn_of_doubtful_labels(levels, name)
+                return numbers, NUMBER
+        _warn_of_doubtful_labels([*levels], name)
     code_of = {level: code for code, level in enumerate(levels)}
     places = np.array([np.nan if cell is None else code_of[cell] for cell in cells], np.float64)
-    return np.asarray(places[codes], np.float64), "categories"
-
-
-def _has_order(series: pd.Series) -> bool:
-    """Whether categories were declared to be in order, and are enough for that to matter."""
-    return bool(getattr(series.dtype, "ordered", False)) and series.nunique() > 2
+    return np.asarray(places[codes], np.float64), Column("category", levels)
 
 
 def _as_floats(series: pd.Series, name: str) -> Floats:
@@ -74,6 +70,8 @@ def _as_floats(series: pd.Series, name: str) -> Floats:
 
 
 def _as_text(label: object) -> str:
+    if isinstance(label, float):
+        return str(label).removesuffix(".0")
     text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
     return normalize("NFC", " ".join(text.split()))
 

@@ -24,10 +24,11 @@ class Numbers(NamedTuple):
     support: ByPair | None = None
     strength: ByPair | None = None
     unsigned: Collection[str] = ()
+    high: Mapping[str, str] | None = None
 
     def given(self) -> list[str]:
         """The names of those that are not None."""
-        return [name for name in self._fields[:-1] if getattr(self, name) is not None]
+        return [name for name in self._fields[:4] if getattr(self, name) is not None]
 
 
 def shade(edges: list[Edge], numbers: Numbers) -> tuple[list[tuple[Edge, Style]], list[Entry]]:
@@ -36,7 +37,13 @@ def shade(edges: list[Edge], numbers: Numbers) -> tuple[list[tuple[Edge, Style]]
         if not isinstance(getattr(numbers, name), Mapping):
             raise InputError(f"Give {name} as a dict from pairs of names to numbers.")
     labelled = len(edges) <= _MOST_LABELLED_EDGES
-    return [(edge, _style(edge, numbers, labelled)) for edge in edges], _legend(numbers, labelled)
+    signed = (
+        e for e in edges if e.left not in numbers.unsigned and e.right not in numbers.unsigned
+    )
+    shown = {name for edge in signed for name in (edge.left, edge.right)}
+    highs = [Entry(f"High {n}: {v}.") for n, v in (numbers.high or {}).items() if n in shown]
+    styled = [(edge, _style(edge, numbers, labelled)) for edge in edges]
+    return styled, _legend(numbers, labelled) + highs
 
 
 def _style(edge: Edge, numbers: Numbers, labelled: bool) -> Style:

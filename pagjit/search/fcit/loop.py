@@ -38,7 +38,7 @@ def _remove_together(problem: Problem, state: State) -> None:
             at_node[node].append(edge)
     meeting = (list(two) for edges in at_node.values() for two in combinations(edges, 2))
     most_attempts = len(stuck) - 1  # so that this costs no more than a pass
-    if not problem.is_oracle:
+    if not problem.is_exact:
         most_attempts = min(most_attempts, _MOST_TOGETHER)
     for edges in islice(meeting, most_attempts):
         if state.try_to_remove_all(edges):

@@ -26,7 +26,7 @@ class TargetedTests:
     def __init__(self, problem: Problem, edges: Ints) -> None:
         self._problem = problem
         self._memory = new_memory(edges)
-        self._most = MOST_CANDIDATES_FOR_ORACLE if problem.is_oracle else MOST_CANDIDATES
+        self._most = MOST_CANDIDATES_FOR_ORACLE if problem.is_exact else MOST_CANDIDATES
 
     def find(self, graph: Edges, pairs: Ints, refused: Ints | None = None) -> Findings:
         """For each pair, the first candidate that separates it and whose pattern is not refused."""
@@ -35,7 +35,7 @@ class TargetedTests:
             find_separators(Job(tester, graph, self._memory, self._most), part, new_room(graph))
 
         largest = self._problem.size
-        if not self._problem.is_oracle:
+        if not self._problem.is_exact:
             largest = min(largest, _LARGEST_SET + 2 * graph.neighbours.shape[1])
         return self._problem.test_pairs(new_findings(pairs, largest, refused), search)
 
@@ -76,7 +76,7 @@ class Proposer:
             rows = [row for row in found if pairs[row] in refused]
             patterns = [pattern(pag, *pairs[row], found[row].members) for row in rows]
             edges, tried = edges[rows], np.column_stack([tried[rows], np.array(patterns, np.int64)])
-            if tried.shape[1] == _MOST_REFUSALS and not problem.is_oracle:
+            if tried.shape[1] == _MOST_REFUSALS and not problem.is_exact:
                 return
 
     def _find(self, pag: Edges, edges: Ints, tried: Ints) -> dict[int, _Separator]:

@@ -27,7 +27,7 @@ from pagjit.search.fcit.confounding import find_confounding
 from pagjit.search.knowledge.constraints import removable
 from pagjit.search.orientation import Orienter
 from pagjit.search.results.evidence import Pair, Refusal
-from pagjit.search.results.test_log import TestLog
+from pagjit.search.results.tested import TestLog
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
 
@@ -66,7 +66,7 @@ class State:
             removable(self._problem.constraints, self._graphs.mag),
             self._graphs.touched,
         )
-        if not (self._problem.is_oracle and self.has_changed):
+        if not (self._problem.is_exact and self.has_changed):
             edges = edges[touched[edges].any(axis=1)]
         touched[:] = False
         return edges

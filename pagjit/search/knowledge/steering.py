@@ -26,7 +26,7 @@ def obedient_dag(problem: Problem, search: Search) -> Dag:
     free, obeys = _search_freely(problem, search)
     if obeys:
         return _refit(problem, constraints, free)
-    if problem.is_oracle:
+    if problem.is_exact:
         return _refit(problem, constraints, _ban_by_order(problem, search))
     steered, _ = _comply(constraints, search(problem, constraints))
     if problem.control.stopped:
@@ -43,7 +43,7 @@ def dag_with_every_edge(problem: Problem, search: Search) -> Dag:
     """
     constraints = problem.constraints
     dag, obeys = _search_freely(problem, search)
-    if not obeys and not problem.is_oracle:
+    if not obeys and not problem.is_exact:
         one_way = constraints.forbidden & ~excluded(constraints)
         steered, _ = _comply(constraints, search(problem, constraints._replace(forbidden=one_way)))
         dag = dag if problem.control.stopped else steered

@@ -38,7 +38,7 @@ def pag_of_best_model(problem: Problem) -> Outcome:
 def _check_model(problem: Problem) -> None:
     """A category of two levels is one number, so a table that is mixed only by those will do."""
     dataset, asked = problem.dataset, problem.options.model
-    if problem.is_oracle:
+    if problem.is_exact:
         raise InputError("lv_boss fits a model to a table or a Covariance. For an Oracle use fcit.")
     if asked not in ("auto", "gaussian", "rank"):
         raise InputError(

@@ -18,7 +18,7 @@ from pagjit.kernels.graphs.recursive_blocking import blocking_set
 from pagjit.kernels.graphs.separation import are_separated
 from pagjit.search.results.hidden import HiddenModel
 from pagjit.search.results.reasons import Changes
-from pagjit.search.results.test_log import TestLog
+from pagjit.search.results.tested import TestLog
 
 Pair = tuple[int, int]
 

@@ -8,17 +8,21 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pagjit.data.column import NUMBER, Column, Columns
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text, write_atomically
 from pagjit.graph.formats.document import dump_document, load_document
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import lay_out
+from pagjit.old_files.pickles import open_results_as
+from pagjit.old_files.results import completed
 from pagjit.search.results.evidence import Evidence
 from pagjit.search.results.explain import Explainer
 from pagjit.search.results.hidden import hidden_table
-from pagjit.search.results.older import completed, open_pickles_as
 from pagjit.search.results.saving import (
+    columns_from_dict,
+    columns_to_dict,
     evidence_from_dict,
     evidence_to_dict,
     options_from_dict,
@@ -41,6 +45,7 @@ class Result:
     conflicts: tuple[str, ...]
     """Where the knowledge overruled the data, or the data leave it in doubt."""
     _evidence: Evidence
+    _columns: Columns | None = None  # an older file does not have them
 
     @property
     def graph(self) -> Graph:
@@ -59,6 +64,16 @@ class Result:
         if knowledge is None:
             return ()
         return tuple(compress(names, lay_out(knowledge, names, quiet=True).exogenous))
+
+    @property
+    def columns(self) -> "pd.DataFrame":
+        """How each column was typed: `name`, `kind`, `levels` from low to high, and `unit`."""
+        import pandas as pd
+
+        if self._columns is None:
+            raise InputError("This result was saved by a release that kept no types of columns.")
+        rows = [(name, *self._columns.get(name, NUMBER)) for name in self.graph.names]
+        return pd.DataFrame(rows, columns=["name", *Column._fields])
 
     @property
     def model(self) -> Graph | None:
@@ -99,6 +114,7 @@ class Result:
             "bic": self.bic,
             "stats": self.stats,
             "conflicts": list(self.conflicts),
+            **columns_to_dict(self._columns, self.graph.names),
             **evidence_to_dict(self._evidence),
         }
         write_atomically(path, dump_document(graph=graph_to_dict(self.graph), result=section))
@@ -115,7 +131,7 @@ class Result:
         return self.graph._repr_svg_()
 
 
-open_pickles_as(Result)
+open_results_as(Result)
 
 
 def read_result(source: Source, *, encoding: str | None = None) -> Result:
@@ -135,6 +151,7 @@ def read_result(source: Source, *, encoding: str | None = None) -> Result:
             options=options,
             conflicts=tuple(section["conflicts"]),
             _evidence=evidence if "imposed" in section else completed(evidence, stats, options),
+            _columns=columns_from_dict(section),
         )
     except InputError as error:
         raise InputError(f"Cannot read a result from {name_of(source)}. {error}") from None

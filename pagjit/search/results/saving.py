@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pagjit.arrays import Ints
+from pagjit.data.column import NUMBER, Column, Columns
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
@@ -15,7 +16,7 @@ from pagjit.kernels.graphs.marks import ARROW
 from pagjit.search.results.evidence import Evidence, MarkList, Pair, Refusal
 from pagjit.search.results.hidden import HiddenModel
 from pagjit.search.results.reasons import MARK_NAMES, NOBODY, Changes, Why
-from pagjit.search.results.test_log import TestLog
+from pagjit.search.results.tested import TestLog
 
 _MOST_ROWS = 10_000  # of tests to write one to a line; a longer log is packed into columns
 
@@ -51,6 +52,29 @@ def options_from_dict(saved: Mapping[str, Any]) -> dict[str, Any]:
     if options.get("knowledge") is not None:
         options["knowledge"] = knowledge_from_dict(options["knowledge"])
     return options
+
+
+def columns_to_dict(columns: Columns | None, names: Iterable[str]) -> dict[str, Any]:
+    """The "columns" section, if they are known."""
+    if columns is None:
+        return {}
+    parts = ({"name": name, **columns.get(name, NUMBER)._asdict()} for name in names)
+    return {
+        "columns": [{key: v for key, v in each.items() if v not in ((), None)} for each in parts]
+    }
+
+
+def columns_from_dict(saved: Mapping[str, Any]) -> Columns | None:
+    """The inverse of `columns_to_dict`."""
+    if "columns" not in saved:
+        return None
+    columns = {}
+    for row in saved["columns"]:
+        column = Column(row["kind"], tuple(map(str, row.get("levels", ()))), row.get("unit"))
+        if column.kind not in ("number", "unused", *["ordinal", "category"] * bool(column.levels)):
+            raise ValueError(f"column {row['name']!r} is of no known kind")
+        columns[row["name"]] = column
+    return {name: column for name, column in columns.items() if column != NUMBER}
 
 
 def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:

@@ -38,6 +38,7 @@ def to_result(
         options={name: plain(value) for name, value in options.items()},
         conflicts=tuple(conflicts),
         _evidence=_evidence(problem, outcome, changes),
+        _columns=problem.sample.columns,
     )
 
 

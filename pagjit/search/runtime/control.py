@@ -5,11 +5,9 @@ a thread of its own while the caller's thread watches it. To end it early the wa
 which the kernels read in their loops.
 """
 
-import os
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -18,6 +16,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from pagjit.parallel.progress import new_bar, wants_progress
 from pagjit.search.runtime.compiling import clock
 
 Item = TypeVar("Item")
@@ -27,25 +26,6 @@ _TICK = 0.05  # seconds between looks at the search
 _GRACE = 5.0  # seconds to wait for the threads after Ctrl-C; the user's own test may never end
 _FEW_ITEMS = 1000
 _SLOW = 1.0  # seconds after which a run shows its progress
-
-
-def all_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
-def wants_progress(progress: bool | None) -> bool:
-    """Whether to show progress: as asked, or else on a terminal or in a notebook."""
-    if progress is not None:
-        return progress
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-
-
-def new_bar(**options: Any) -> Any:
-    """A progress bar that goes away when it is closed."""
-    with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets plain text
-        from tqdm.auto import tqdm
-    return tqdm(leave=False, **options)
 
 
 class Control:

@@ -4,18 +4,19 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from pagjit.data.prepare import prepare
+from pagjit.data.dataset import Modelling
+from pagjit.data.inputs import as_sample
+from pagjit.data.sample import Typing
 from pagjit.kernels.fci.findings import Findings, Tester
 from pagjit.kernels.models.custom import Callbacks, new_custom
 from pagjit.kernels.models.family import Family
 from pagjit.kernels.models.mag.likelihood import Likelihood, new_likelihood
-from pagjit.search.knowledge.constraints import (
-    constraints_of,
-)
+from pagjit.machine import all_cores
+from pagjit.search.knowledge.constraints import constraints_of
 from pagjit.search.options import Options
-from pagjit.search.results.test_log import TestLog
+from pagjit.search.results.tested import TestLog
 from pagjit.search.runtime.callbacks import wrap_callbacks
-from pagjit.search.runtime.control import Control, all_cores
+from pagjit.search.runtime.control import Control
 from pagjit.search.score.penalty import USUAL_PENALTY, choose_penalty
 
 # With less data than this, handing work to a thread takes longer than the work.
@@ -30,20 +31,24 @@ class Problem:
     def __init__(self, data: object, options: Options, control: Control | None = None) -> None:
         self.options, self.control = options, control or Control()
         chosen = None if options.n_jobs == -1 else options.n_jobs
-        self.dataset = dataset = prepare(
-            data,
+        stop = self.control.stop
+        typing = Typing(options.model, options.discrete, options.missing, stop=stop)
+        self.sample = sample = as_sample(data, typing)
+        modelling = Modelling(
             model=options.model,
-            discrete=options.discrete,
-            missing=options.missing,
             basis_degree=options.basis_degree,
             seed=options.seed,
             penalty=USUAL_PENALTY if isinstance(options.penalty, str) else options.penalty,
-            stop=self.control.stop,
+            stop=stop,
             threads=int(chosen or all_cores()),
         )
+        self.dataset = dataset = sample.dataset(modelling)
         self.size = len(dataset.columns)
         self.constraints = constraints_of(
-            options.knowledge, dataset.names, dataset.columns, dataset.most_parents
+            sample.knowledge(options.knowledge),
+            dataset.names,
+            dataset.columns,
+            dataset.most_parents,
         )
         self.control.threads = self._count_threads(chosen)
         self.stats: dict[str, Any] = dict.fromkeys(_COUNTERS, 0)
@@ -92,8 +97,8 @@ class Problem:
         return self._likelihoods[thread]
 
     @property
-    def is_oracle(self) -> bool:
-        """Whether answers come from a known DAG."""
+    def is_exact(self) -> bool:
+        """Whether scores and tests are free of sampling error."""
         return self.dataset.n is None
 
     def new_score(self, discount: float = 1.0) -> Family:

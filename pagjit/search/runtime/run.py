@@ -1,11 +1,14 @@
 """From a call to a `Result`: check the input, and run a driver under watch."""
 
+import functools
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from inspect import Parameter, Signature, get_annotations
+from typing import Any, ParamSpec, Protocol, cast
 
+from pagjit.data.names import listed
 from pagjit.errors import holding_warnings, warn
-from pagjit.search.options import Options
+from pagjit.search.options import Group, Options
 from pagjit.search.results.result import Result
 from pagjit.search.runtime import meter
 from pagjit.search.runtime.assembly import to_result, warn_about
@@ -15,19 +18,49 @@ from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
 
 Driver = Callable[[Problem], Outcome]
+Own = ParamSpec("Own")
 
 _SMALL_COLUMNS, _SMALL_ROWS = 128, 5000
 
 
+class SearchTaking(Protocol[Own]):
+    """A search, as a type checker sees it."""
+
+    __name__: str
+
+    def __call__(self, data: object, *args: Own.args, **options: Own.kwargs) -> Result: ...
+
+
+def taking(group: Callable[Own, Group]) -> Callable[[Callable[..., Result]], SearchTaking[Own]]:
+    """Give `search(data, **options)` this group's options, with their types and defaults."""
+    parts = reversed(cast(type, group).__mro__)
+    types = {name: kind for part in parts for name, kind in get_annotations(part).items()}
+    defaults = {name: getattr(group, name) for name in types}
+    parameters = [Parameter("data", Parameter.POSITIONAL_OR_KEYWORD, annotation=object)] + [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=defaults[name], annotation=types[name])
+        for name in sorted(types)
+    ]
+
+    def decorate(declared: Callable[..., Result]) -> SearchTaking[Own]:
+        @functools.wraps(declared)
+        def search(data: object, **options: Any) -> Result:
+            for name in options.keys() - defaults:
+                raise TypeError(f"{search.__name__}() got an unexpected keyword argument {name!r}")
+            return declared(data, **defaults | listed(options))
+
+        vars(search)["__signature__"] = Signature(parameters, return_annotation=Result)
+        search.__annotations__ = {"data": object, **types, "return": Result}
+        return cast(SearchTaking[Own], search)
+
+    return decorate
+
+
 def run(
-    algorithm: str, driver: Driver, data: object, *, options: dict[str, Any], fixed: dict[str, Any]
+    algorithm: str, driver: Driver, data: object, given: dict[str, Any], **fixed: Any
 ) -> Result:
     """Run a driver with a public function's options, and with those that it fixes."""
     began, cpu_began, control = clock(), time.thread_time(), Control()
-    given = dict(options)
-    if isinstance(given.get("discrete"), Iterator):  # it is read more than once
-        given["discrete"] = list(given["discrete"])
-    checked, warnings = Options(**given, **fixed), list[str]()
+    checked, warnings = Options(**given, **fixed).check(), list[str]()
 
     def search() -> Result:
         with holding_warnings(warnings):

@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from pagjit.data.prepare import Dataset
+from pagjit.data.dataset import Dataset
 from pagjit.errors import warn
 
 USUAL_PENALTY = 2.0

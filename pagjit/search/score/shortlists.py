@@ -19,7 +19,7 @@ _LONGEST = 1 / 4  # of all variables; beyond that, trying them all is quicker
 
 def needs_shortlists(problem: Problem) -> bool:
     """Whether they pay. An oracle and the user's own score always see every variable."""
-    is_bic = not problem.is_oracle and problem.options.score is None
+    is_bic = not problem.is_exact and problem.options.score is None
     return is_bic and problem.size >= _LEAST_VARIABLES
 
 

@@ -108,11 +108,11 @@ def test_gaps_count_only_in_the_graphs_columns():
     data = triangle().assign(other=[1, 2, np.nan, np.nan, np.nan] * 100)
     assert check_fit(CHAIN, data).p == pytest.approx(check_fit(CHAIN, triangle()).p)
     data.loc[:9, "A"] = np.nan
-    with pytest.warns(pagjit.DataWarning, match="490 of 500"):
+    with pytest.warns(pagjit.DataWarning, match="10 of 500"):
         assert not check_fit(CHAIN, data)
     with pytest.warns(pagjit.DataWarning, match="EM used all"):
         assert not check_fit(CHAIN, data, missing="em")
-    with pytest.raises(InputError, match="490 of 500"):
+    with pytest.raises(InputError, match="10 of 500"):
         check_fit(CHAIN, data, missing="error")
 
 

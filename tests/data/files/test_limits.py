@@ -11,10 +11,10 @@ from openpyxl.utils import get_column_letter
 from pagjit import files
 from pagjit.data.files import workbook
 from pagjit.data.files.reading import read_table
-from pagjit.data.table.table import as_table
 from pagjit.errors import DataWarning, InputError
 from pagjit.limits import MAX_FILE_COLUMNS, MAX_VARIABLES
 from tests.data.forms import as_file, binary
+from tests.data.preparing import as_table
 
 ROWS = [["a", "b"], *([k, k * k / 2] for k in range(6))]
 

@@ -8,9 +8,9 @@ import pytest
 
 from pagjit.data.covariance import Covariance
 from pagjit.data.files.reading import read_covariance, read_data, read_table
-from pagjit.data.table.table import as_table
 from pagjit.errors import DataWarning, InputError
 from tests.data.forms import FORMS, as_file, clean_frame, csv
+from tests.data.preparing import as_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::pagjit.errors.DataWarning")
 

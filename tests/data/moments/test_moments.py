@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from numpy.polynomial.legendre import legvander
 
-from pagjit.data.covariance import Covariance, covariance_moments
+from pagjit.data.covariance import Covariance
 from pagjit.data.moments.collinearity import warn_of_collinearity
 from pagjit.data.moments.moments import table_moments
-from pagjit.data.table.table import as_table
 from pagjit.errors import DataWarning, InputError
 from pagjit.kernels.moments.gram import Crew
+from tests.data.preparing import as_table, prepare
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:EM used all")
 
@@ -168,10 +168,12 @@ def test_a_covariance_has_the_moments_of_its_rows():
     frame = pd.DataFrame(chain(50, 3), columns=list("abc")) * [1e-100, 1, 1e100]
     covariance = pickle.loads(pickle.dumps(Covariance(frame.assign(d=1).cov(ddof=0), 50)))
     with pytest.warns(DataWarning, match="'d'"):
-        active, moments = covariance_moments(covariance)
-    assert active == (0, 1, 2)
+        dataset = prepare(covariance)
+    assert sorted(dataset.columns) == [0, 1, 2]
     assert not covariance.matrix.flags.writeable
-    for got, expected in zip(unpadded(moments), moments_of(frame), strict=True):
+    for got, expected in zip(
+        unpadded(dataset.moments), moments_of(frame.iloc[:, dataset.columns]), strict=True
+    ):
         np.testing.assert_allclose(got, expected)
 
 

@@ -7,9 +7,10 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from pagjit.data.table.table import as_table, describe
+from pagjit.data.table.table import describe
 from pagjit.errors import DataWarning, InputError
 from pagjit.limits import MAX_VARIABLES
+from tests.data.preparing import as_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -137,7 +138,6 @@ def test_doubtful_data_gives_a_warning(data, message):
         (with_cell(1j), {}, "complex"),
         (with_cell(np.nan), {"missing": "error"}, r"'b' \(1\)"),
         (FRAME.assign(b=FRAME["b"][:15]), {}, r"25 of 40 rows.*'b' \(25\).*\"em\""),
-        (FRAME, {"missing": "mean"}, "missing must be"),
         (FRAME, {"discrete": ["B"]}, "Did you mean 'b'"),
         (FRAME, {"discrete": ["b"]}, "too many for categories"),
         (FRAME.set_axis([1, "1", 2], axis=1), {}, "Duplicate column names: '1'"),
@@ -196,7 +196,7 @@ def test_a_declared_order_gives_places():
 
 def test_an_array_does_not_import_pandas():
     script = (
-        "import sys, numpy; from pagjit.data.prepare import prepare;"
-        "prepare(numpy.eye(6, 3)); print('pandas' in sys.modules)"
+        "import sys, numpy, pagjit;"
+        "pagjit.boss(numpy.random.rand(9, 3)); print('pandas' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

@@ -10,13 +10,13 @@ from numpy.polynomial import legendre
 from scipy import stats
 
 import pagjit
-from pagjit.data.prepare import prepare as prepare_dataset
 from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.models.chi_square import chi_square_tail
 from pagjit.kernels.models.family import evaluate, new_moves, p_value
 from pagjit.kernels.models.gaussian import new_gaussian
 from pagjit.kernels.models.panel import pad
 from pagjit.kernels.models.precision import precisions
+from tests.data.preparing import prepare as prepare_dataset
 
 MODELS = "gaussian", "mixed", "basis", "discrete"
 PENALTY = 1.5

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,33 +10,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Floats
+from pagjit.data.column import NUMBER, Column
 from pagjit.data.names import check_width, default_names, discrete_positions, distinct_names
 from pagjit.errors import InputError
 
-MOST_CODES = 20  # More different values than this look like measurements, not labels.
-
 
 @dataclass
-class Columns:
+class Typed:
     """Typed columns. `values` may be the caller's own memory, so it is never written to."""
 
     names: tuple[str, ...]
-    values: Floats  # NaN where missing; any number may stand for a category
+    values: Floats  # NaN where missing
     declared: set[int]  # the columns that the user called discrete
-    categorical: set[int] = field(default_factory=set)
+    columns: dict[int, Column] = field(default_factory=dict)  # but for plain numbers
     unusable: dict[int, str] = field(default_factory=dict)  # with the reason
 
 
-def as_columns(data: object, discrete: object) -> Columns:
-    """Type the columns of a frame, an array, a list of rows or a dict of columns."""
+def type_columns(data: object, discrete: object, labelled: Collection[str]) -> Typed:
+    """Type the columns of a frame, an array, a list of rows or a dict of columns.
+
+    Text in the columns that are `discrete` or `labelled` stays text, whatever it looks like.
+    """
     if isinstance(data, np.ndarray):
-        return _from_array(data, discrete)
+        return _from_array(data, discrete, labelled)
     if isinstance(data, list | tuple):
-        return _from_array(_stack(data), discrete)
+        return _from_array(_stack(data), discrete, labelled)
     if isinstance(data, Mapping) or _is_a(data, "pandas", "DataFrame"):
-        return _through_pandas(data, discrete)
+        return _through_pandas(data, discrete, labelled)
     if _is_a(data, "polars", "DataFrame"):
-        return _from_polars(data, discrete)
+        return _from_polars(data, discrete, labelled)
     if isinstance(data, str | os.PathLike):
         raise InputError(
             f"The data is a path, not a table. Pass pagjit.read_table({str(data)[:200]!r}), "
@@ -65,9 +67,11 @@ def _stack(rows: Sequence[Any]) -> NDArray[Any]:
     return cells.reshape(len(rows), len(rows[0]) if rows else 0)
 
 
-def _from_array(array: NDArray[Any], discrete: object) -> Columns:
+def _from_array(array: NDArray[Any], discrete: object, labelled: Collection[str]) -> Typed:
     if array.dtype.names and array.ndim == 1:
-        return _through_pandas({name: array[name] for name in array.dtype.names}, discrete)
+        return _through_pandas(
+            {name: array[name] for name in array.dtype.names}, discrete, labelled
+        )
     if array.ndim != 2:
         raise InputError(
             "The data must have two dimensions, a row for each case and a column for each "
@@ -76,27 +80,31 @@ def _from_array(array: NDArray[Any], discrete: object) -> Columns:
     check_width(array.shape[1])
     names = default_names(array.shape[1])
     if array.dtype.kind not in "biuf":
-        return _through_pandas(dict(zip(names, np.asanyarray(array).T, strict=True)), discrete)
+        return _through_pandas(
+            dict(zip(names, np.asanyarray(array).T, strict=True)), discrete, labelled
+        )
     values = np.asarray(array, dtype=np.float64)
     if hasattr(array, "mask"):
         values = np.where(array.mask, np.nan, values)
-    categorical = set(range(len(names))) if array.dtype.kind == "b" else set()
-    return Columns(names, values, discrete_positions(discrete, names), categorical)
+    flags = range(len(names)) if array.dtype.kind == "b" else ()
+    columns = dict.fromkeys(flags, Column("category", ("False", "True")))
+    return Typed(names, values, discrete_positions(discrete, names), columns)
 
 
-def _from_polars(frame: Any, discrete: object) -> Columns:
+def _from_polars(frame: Any, discrete: object, labelled: Collection[str]) -> Typed:
     check_width(frame.width)
     if not all(dtype.is_float() or dtype.is_integer() for dtype in frame.dtypes):
         # An Enum would arrive as ordered, though its type offers no way to say that it is not.
         enums = [name for name, dtype in frame.schema.items() if type(dtype).__name__ == "Enum"]
+        enums = [name for name in enums if frame[name].drop_nulls().n_unique() > 2]
         converted = frame.to_pandas()
         unordered = {name: converted[name].cat.as_unordered() for name in enums}
-        return _through_pandas(converted.assign(**unordered), discrete)
+        return _through_pandas(converted.assign(**unordered), discrete, labelled)
     names = tuple(frame.columns)
-    return Columns(names, frame.cast(float).to_numpy(), discrete_positions(discrete, names))
+    return Typed(names, frame.cast(float).to_numpy(), discrete_positions(discrete, names))
 
 
-def _through_pandas(data: Any, discrete: object) -> Columns:
+def _through_pandas(data: Any, discrete: object, labelled: Collection[str]) -> Typed:
     import pandas as pd
 
     from pagjit.data.table.series import type_series
@@ -111,13 +119,15 @@ def _through_pandas(data: Any, discrete: object) -> Columns:
     dtypes = set(frame.dtypes.tolist())
     if all(dtype.kind in "iuf" for dtype in dtypes):
         if all(isinstance(dtype, np.dtype) for dtype in dtypes):  # Its gaps are NaN already.
-            return Columns(names, frame.to_numpy(np.float64), declared)
-        return Columns(names, frame.to_numpy(np.float64, na_value=np.nan), declared)
-    columns = Columns(names, np.empty(frame.shape, order="F"), declared)
+            return Typed(names, frame.to_numpy(np.float64), declared)
+        return Typed(names, frame.to_numpy(np.float64, na_value=np.nan), declared)
+    typed = Typed(names, np.empty(frame.shape, order="F"), declared)
     for j, (_, series) in enumerate(frame.items()):
-        columns.values[:, j], kind = type_series(series, names[j], j in declared)
-        if kind == "categories":
-            columns.categorical.add(j)
-        elif kind != "numbers":
-            columns.unusable[j] = kind
-    return columns
+        typed.values[:, j], found = type_series(
+            series, names[j], j in declared or names[j] in labelled
+        )
+        if isinstance(found, str):
+            typed.unusable[j] = found
+        elif found is not NUMBER:
+            typed.columns[j] = found
+    return typed

@@ -6,10 +6,11 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, TypeVar
 
+from pagjit.checks import check_choice, check_jobs
 from pagjit.errors import InputError
-from pagjit.search.options import check_choice, check_jobs
-from pagjit.search.runtime.control import all_cores, new_bar, wants_progress
-from pagjit.study.cluster import Cluster, ClusterLostError
+from pagjit.machine import all_cores
+from pagjit.parallel.cluster import Cluster, ClusterLostError
+from pagjit.parallel.progress import new_bar, wants_progress
 
 Job = TypeVar("Job")
 Value = TypeVar("Value")

@@ -1,0 +1,127 @@
+"""A search's graph, with how sure and how strong each edge is, and how well the whole fits."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pagjit.analysis.fit.check import Fit, p_text, set_text
+from pagjit.analysis.fit.pairs import Pairs, pairs_of
+from pagjit.analysis.resampling import Resample, Resampler
+from pagjit.analysis.view import VotedGraph
+from pagjit.analysis.votes import Votes, support_of, tally_in_words
+from pagjit.graph.drawing.drawing import Drawing
+from pagjit.graph.edges import MARKS_OF_SYMBOL
+from pagjit.graph.graph import Graph
+from pagjit.kernels.graphs.marks import CIRCLE
+from pagjit.search.results.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Appraisal(VotedGraph):
+    """All of an `Analysis` that the report shows."""
+
+    result: Result
+    fit: Fit
+    warnings: tuple[str, ...]
+    settings: dict[str, Any]
+    """`analyze(data, **settings)` gives this analysis again."""
+    _resampler: Resampler
+    _resamples: tuple[Resample, ...]
+    source: str | None = None
+    """The name of the data's file, for the page's title."""
+    command: str | None = None
+    """The command that made it, for the page's settings."""
+
+    @property
+    def graph(self) -> Graph:
+        """The PAG of the whole table."""
+        return self.result.graph
+
+    @property
+    def resamples(self) -> int:
+        """How many there were."""
+        return len(self._resamples)
+
+    @property
+    def description(self) -> str:
+        """A few lines on the table, and how its columns were typed."""
+        return self._resampler.sample.describe()
+
+    @property
+    def unsigned(self) -> frozenset[str]:
+        """The variables whose edges have a strength but no sign: categories, or curves."""
+        return self._pairs.unsigned
+
+    def edges(self) -> "pd.DataFrame":
+        """The graph's table of edges, with three more columns.
+
+        strength: the partial correlation along the edge, which has no sign for some variables.
+        adjacent: the share of resamples with any edge between the two.
+        confidence: the share whose edge has all the arrowheads and tails of this one.
+        Where a sign depends on the order of some levels, a fourth, `high`, names the high ones.
+        """
+        return self._edges.copy()
+
+    def explain(self, x: str, y: str) -> str:
+        """What the search, the resamples and a test on the data say of one pair."""
+        story = self.result.explain(x, y)
+        x, y = str(x), str(y)
+        if not {x, y} <= set(self._pairs.names):
+            return story
+        tally = tally_in_words(self._shares([x], [y])[0], x, y)
+        return f"{story}\nThe {self.resamples:,} resamples have {tally}.\n{self._test(x, y)}"
+
+    def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
+        """The graph, with strong edges wide and unsure marks faint."""
+        pairs = list(zip(self._edges["left"], self._edges["right"], strict=True))
+        columns = self._resampler.sample.columns
+        return self.graph.draw(
+            around,
+            steps=steps,
+            confidence=dict(zip(pairs, self._edges["confidence"], strict=True)),
+            strength=dict(zip(pairs, self._edges["strength"], strict=True)),
+            support=self.support,
+            unsigned=self.unsigned,
+            high={name: c.high for name, c in columns.items() if c.high is not None},
+        )
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        return pairs_of(self.result, self._resampler.sample)
+
+    @cached_property
+    def _votes(self) -> Votes:
+        votes = Votes(len(self.graph.names))
+        for resample in self._resamples:
+            votes.add(resample.edges, resample.absent)
+        return votes
+
+    @cached_property
+    def _edges(self) -> "pd.DataFrame":
+        table, numbers, highs = self.graph.edges(self.result.exogenous), [], []
+        ends = table["left"], table["right"]
+        for a, b, symbol, shares in zip(*ends, table["edge"], self._shares(*ends), strict=True):
+            marks = MARKS_OF_SYMBOL[symbol]
+            adjacent, confidence = support_of(shares, CIRCLE, CIRCLE), support_of(shares, *marks)
+            numbers.append((self._pairs.test(a, b).size, adjacent, confidence))
+            highs.append(self._pairs.high(a, b))
+        strength, adjacent, confidence = np.array(numbers).reshape(-1, 3).T
+        table = table.assign(strength=strength, adjacent=adjacent, confidence=confidence)
+        return table.assign(high=highs) if any(highs) else table
+
+    def _test(self, x: str, y: str) -> str:
+        given, size, p = self._pairs.test(x, y)
+        held = f"Given {set_text(given)}" if given else "With nothing held fixed"
+        if math.isnan(p):
+            return f"{held}, the data cannot test the pair: too little of one of them is left."
+        if {x, y} & self.unsigned:
+            return f"{held}, their dependence in the data is {size:.2f}, from 0 to 1 ({p_text(p)})."
+        coding = f", where {high} counts as high" if (high := self._pairs.high(x, y)) else ""
+        return f"{held}, their correlation in the data is {size:+.2f} ({p_text(p)}){coding}."

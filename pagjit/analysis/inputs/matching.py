@@ -1,0 +1,50 @@
+"""The data that a graph is held against, matched to its nodes by name."""
+
+from typing import Any
+
+from pagjit.analysis.inputs.diagram import graph_of
+from pagjit.data.dataset import Modelling
+from pagjit.data.inputs import as_sample
+from pagjit.data.names import discrete_positions, several
+from pagjit.data.sample import Sample, Typing
+from pagjit.errors import InputError, listing, unknown_name
+from pagjit.graph.graph import Graph
+from pagjit.search.options import Options
+from pagjit.search.results.result import Result
+
+_KEPT = "model", "missing", "basis_degree"
+
+
+def sample_for(source: Graph | Result, data: object, **asked: Any) -> tuple[Sample, Modelling]:
+    """The graph's columns and their model: for a result, as its search had them, unless `asked`."""
+    graph, asked = graph_of(source), {name: v for name, v in asked.items() if v is not None}
+    discrete, only = several(asked.pop("discrete", None)), set(graph.names) - set(graph.latent)
+    like, found_with = None, {}
+    if isinstance(source, Result):
+        found_with = {name: source.options[name] for name in _KEPT if name in source.options}
+        only &= {graph.names[v] for v in source._evidence.order}  # the others took no part
+        if found_with["model"] != "discrete" or asked.get("model", "discrete") == "discrete":
+            like = source._columns
+        if like is None and not discrete:
+            declared = discrete_positions(source.options.get("discrete"), graph.names)
+            discrete = [graph.names[j] for j in declared]
+    options = Options(**found_with | asked).check()
+    sample = as_sample(data, Typing(options.model, discrete, options.missing, like, only))
+    _check_names(graph, sample.names)
+    return sample, Modelling(options.model, options.basis_degree)
+
+
+def labelled(source: Graph | Result) -> list[str]:
+    """The columns whose cells a search took as labels, which a reader must leave as written."""
+    columns = source._columns if isinstance(source, Result) else None
+    return [name for name, column in (columns or {}).items() if column.levels]
+
+
+def _check_names(graph: Graph, columns: tuple[str, ...]) -> None:
+    known = {*columns, *graph.latent}
+    if absent := [name for name in graph.names if name not in known]:
+        more = f" Nor are there {listing(absent[1:])}." if absent[1:] else ""
+        raise InputError(
+            f"The graph does not match the data. {unknown_name(absent[0], columns, 'column')}{more}"
+            " Name the unmeasured nodes of a DAG in Graph.from_edges(..., latent=[...])."
+        )

@@ -1,0 +1,88 @@
+"""The `Sample`: any input, typed and doubted once. Code above asks it, and never what it is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from pagjit.arrays import Flags, Floats, Ints
+from pagjit.data.column import NUMBER, Column, Columns
+from pagjit.data.dataset import Dataset, Modelling
+from pagjit.data.names import several
+from pagjit.errors import InputError
+from pagjit.graph.knowledge.knowledge import Knowledge
+
+
+class Typing(NamedTuple):
+    """How to read an input's columns."""
+
+    model: str = "auto"
+    discrete: object = ()
+    missing: str = "drop"
+    like: Columns | None = None  # as a search typed them before
+    only: Collection[str] | None = None  # the columns that matter; None for all
+    copy: bool = False  # for a sample that is kept, since the caller's array may change
+    stop: Flags | None = None
+
+    def refuse_discrete(self, kind: str) -> None:
+        """For an input that has no rows."""
+        if several(self.discrete):
+            raise InputError(f"discrete names columns of a table; {kind} has none.")
+
+
+class Rows(NamedTuple):
+    """Some columns, for a regression."""
+
+    values: Floats  # [rows, columns], with NaN for a gap and 0, 1, ... for categories
+    levels: Ints  # how many each column has; 0 for numbers
+    groups: Ints | None = None  # for each row; rows of one group need not be independent
+
+
+class Sample(ABC):
+    """What searches, resampling, effects and tests of fit may ask of the data."""
+
+    names: tuple[str, ...]  # a graph's nodes
+    columns: Columns
+    can_resample = False
+
+    def column(self, name: str) -> Column:
+        """Its kind, levels and unit."""
+        return self.columns.get(name, NUMBER)
+
+    @abstractmethod
+    def dataset(self, modelling: Modelling) -> Dataset:
+        """What a search needs: the model's family, over numbered variables."""
+
+    def knowledge(self, given: Knowledge | None) -> Knowledge | None:
+        """The user's knowledge, with what the design of the study implies."""
+        return given
+
+    def resample(self, seed: int, number: int) -> "Sample":
+        """Another sample that the study might have given. It warns of nothing."""
+        raise InputError(
+            "Only rows can be resampled, so this needs a table. The searches, effect and check_fit "
+            "all take a covariance."
+        )
+
+    def rows(self, names: Sequence[str]) -> Rows | None:
+        """Every row of these columns, gaps and all. None if there is only their `covariance`."""
+        return None
+
+    def covariance(self, names: Sequence[str]) -> tuple[Floats, float]:
+        """For a sample without `rows`: the covariance of these columns, and the sample size."""
+        raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
+
+    def vet(self, modelling: Modelling) -> None:
+        """Give the warnings that a search would, for work that needs no `dataset`."""
+        self.dataset(modelling)
+
+    def describe(self) -> str:
+        """A few lines on how the columns were typed."""
+        return f"{len(self.names):,} variables"
+
+
+class Input(ABC):
+    """A kind of input other than a plain table."""
+
+    @abstractmethod
+    def _sample(self, typing: Typing) -> Sample:
+        """The input, typed and doubted."""
