@@ -1,5 +1,7 @@
 """What a column holds. It is decided once, and a result keeps it."""
 
+import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
@@ -26,15 +28,12 @@ Columns = Mapping[str, Column]  # by name; plain numbers, of which there may be 
 
 
 def in_order(labels: Iterable[str]) -> tuple[str, ...]:
-    """Numerals by value, then words in any letter case: so no before YES, false before True."""
+    """Numerals by value, then words in any letter case: no before YES, and A2 before A10."""
 
     def place(label: str) -> tuple[float, str, str]:
-        number = parse_number(label)
-        return (
-            float("inf") if number is None or number != number else number,
-            label.casefold(),
-            label,
-        )
+        number = parse_number(label, "," if "," in label else ".")
+        padded = re.sub(r"\d+", lambda run: run[0].zfill(20), label.casefold())
+        return math.inf if number is None or math.isnan(number) else number, padded, label
 
     return tuple(sorted(labels, key=place))
 

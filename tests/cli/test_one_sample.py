@@ -96,6 +96,7 @@ def test_categories_are_tuned_from_a_start():
         (["low", "high"], True),
         (["control", "Treated"], False),
         (["no", "YES"], False),
+        (["week 2", "Week 10"], False),
         (["false", "True"], False),
     ],
 )

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pagjit.arrays import Floats
+from pagjit.data.column import in_order
 from pagjit.data.files.cells import (
     are_meant_as_numbers,
     blank_codes,
@@ -186,12 +187,6 @@ def as_codes(column: pd.Series, markers: frozenset[str]) -> pd.Series:
 
 
 def in_natural_order(column: pd.Series) -> pd.Series:
-    """Text as categories: numerals by their value, and then the rest, with A2 before A10."""
-
-    def key(label: str) -> tuple[float, list[str], str]:
-        value = parse_number(label, "," if "," in label else ".")
-        padded = [run.zfill(20) if run.isdecimal() else run for run in re.split(r"(\d+)", label)]
-        return np.inf if value is None else value, padded, label
-
+    """Text as categories, in the order that a search gives them."""
     coded = column.astype("category")
-    return coded.cat.reorder_categories(sorted(coded.cat.categories.tolist(), key=key))
+    return coded.cat.reorder_categories(list(in_order(coded.cat.categories)))

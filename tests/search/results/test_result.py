@@ -68,7 +68,7 @@ def test_a_damaged_result_is_refused(tmp_path):
     path = tmp_path / "result.json"
     pagjit.fcit(DATA).save(path)
     document = json.loads(path.read_text())
-    for key in document["result"].keys() - {"imposed"}:  # older files lack that one
+    for key in document["result"].keys() - {"imposed", "columns"}:  # older files lack those
         section = {name: value for name, value in document["result"].items() if name != key}
         path.write_text(json.dumps(document | {"result": section}))
         with pytest.raises(pagjit.InputError, match="damaged"):
