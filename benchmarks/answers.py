@@ -1,6 +1,6 @@
 """Measure how far the answers can be trusted, on simulations whose truth is known.
 
-    python -m benchmarks.answers confidence intervals fit tune speed
+    python -m benchmarks.answers confidence fit tune speed
 
 Each part prints the table that the docs quote. `--share` scales the number of tables.
 """
@@ -8,7 +8,6 @@ Each part prints the table that the docs quote. `--share` scales the number of t
 import argparse
 import time
 import warnings
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -55,29 +54,6 @@ def confidence(options):
             within = (low <= shares) & (shares < high)
             row[f"from {low}: share"], row[f"from {low}: true"] = within.mean(), true[within].mean()
         yield row
-
-
-def intervals(options):
-    """How often the 95% interval of an identified effect holds the true one."""
-    rows = []
-    for seed in seeds(50, options):
-        simulation = pagjit.simulate(*SMALL, 2000, seed)
-        analysis = pagjit.analyze(simulation.data, n_jobs=options.jobs)
-        total = total_effects(simulation)
-        for pair in permutations(analysis.graph.names, 2):
-            if pair[1] in analysis.graph.descendants(pair[0]):
-                plain = pagjit.effect(analysis.result, simulation.data, *pair)
-                if plain.status == "identified":
-                    wide = analysis.effect(*pair)
-                    covers = [each.low <= total.loc[pair] <= each.high for each in (plain, wide)]
-                    rows.append((*covers, (wide.high - wide.low) / (plain.high - plain.low)))
-    plain, wide, widths = np.array(rows).T
-    yield {
-        "effects": len(rows),
-        "effect covers": plain.mean(),
-        "Analysis.effect covers": wide.mean(),
-        "median ratio of widths": np.median(widths),
-    }
 
 
 def fit(options):
@@ -174,21 +150,20 @@ def speed(options):
     yield {"what": "adjustment, 1,000 variables", "searches": slowest / result.stats["cpu_seconds"]}
 
 
-PARTS = {part.__name__: part for part in (confidence, intervals, fit, tune, speed)}
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="+", choices=PARTS)
+def run_parts(about, *functions):
+    """Print the tables of the parts that the command line names."""
+    parts = {part.__name__: part for part in functions}
+    parser = argparse.ArgumentParser(description=about.splitlines()[0])
+    parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--share", type=float, default=1, help="of the usual number of tables")
     parser.add_argument("--seed", type=int, default=1000, help="of the first table")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     warnings.simplefilter("ignore", pagjit.DataWarning)
-    for part in map(PARTS.get, options.parts):
+    for part in map(parts.get, options.parts):
         print(part.__doc__)
         print(pd.DataFrame(part(options)).round(3).to_string(index=False), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, confidence, fit, tune, speed)

@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from pagjit.analysis.appraisal import Appraisal
-from pagjit.analysis.effects.doubt import with_doubt
 from pagjit.analysis.effects.effect import Effect, estimate_effect
-from pagjit.analysis.inputs.diagram import as_diagram
+from pagjit.analysis.effects.measuring import Question
 from pagjit.errors import InputError
 from pagjit.graph.formats.saving import SUFFIXES
 from pagjit.old_files.pickles import analysis_state
@@ -20,11 +19,11 @@ _COLUMNS_SHOWN = "left", "edge", "right", "strength", "confidence", "high"
 class Analysis(Appraisal):
     """A search of a whole table, with what resamples and tests say of its graph."""
 
-    def effect(self, cause: str, effect: str) -> Effect:
+    def effect(self, cause: str, effect: str, *, baseline: object = None) -> Effect:
         """The total effect, with an interval that includes the doubt about the graph."""
-        diagram = as_diagram(self.result)
-        found = estimate_effect(diagram, self._resampler.sample, cause, effect)
-        return with_doubt(found, diagram, self._resampler, self._resamples)
+        question = Question(cause, effect, baseline, self.result.options.get("missing", "drop"))
+        sample = self._resampler.sample
+        return estimate_effect(self.result, sample, question, self.fit, resamples=self._resamples)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a page to .html, the edges to .csv, the drawing to a picture, or the result."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pagjit
+from pagjit.analysis.effects.levels import levels_of
 from pagjit.cli.inputs import (
     Given,
     Loaded,
@@ -68,22 +69,26 @@ def effect(file: str, cause: str, effect: str, **flags: Any) -> None:
 
 
 def _effect_after_search(file: str, cause: str, effect: str, flags: Given) -> pagjit.Effect:
-    how, read = take(flags, "algorithm", *_RESAMPLING), read_input(file, flags)
+    how, asked = take(flags, "algorithm", *_RESAMPLING), take(flags, "baseline")
+    read = read_input(file, flags)
     read.require([cause, effect])
+    if asked:  # refuse a wrong one now, rather than after a long search
+        levels_of(read.sample, cause, asked["baseline"])
     function = find_search(how.get("algorithm", "fcit"))
     if function in PAG_SEARCHES.values() and read.sample.can_resample:
-        return _analyze(read, how).effect(cause, effect)
+        return _analyze(read, how).effect(cause, effect, **asked)
     refuse(take(how, *_RESAMPLING), "here: only a table under a PAG search is resampled")
     result = run_search(function, read)
     say(summary(result))
-    return pagjit.effect(result, read.sample, cause, effect)
+    return pagjit.effect(result, read.sample, cause, effect, **asked)
 
 
 def _effect_in_saved_graph(file: str, cause: str, effect: str, flags: Given) -> pagjit.Effect:
     graph = read_result_or_graph(flags.pop("graph"), **take(flags, "coding"))
-    exogenous, read = take(flags, "exogenous"), read_input(file, flags, graph)
+    asked = take(flags, "exogenous", "baseline", "missing")
+    read = read_input(file, flags, graph)
     refuse(read.options.keys() - {"discrete"}, "with --graph, which runs no search")
-    return pagjit.effect(graph, read.sample, cause, effect, **exogenous)
+    return pagjit.effect(graph, read.sample, cause, effect, **asked)
 
 
 def explain(file: str, x: str, y: str) -> None:

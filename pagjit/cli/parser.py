@@ -71,6 +71,9 @@ def _effect(parser: ArgumentParser) -> None:
     flags.add_resamples(parser, pagjit.analyze)
     own = "take this saved result or graph as right, and do not search"
     parser.add_argument("--graph", metavar="FILE", help=own)
+    parser.add_argument(
+        "--baseline", metavar="LEVEL", help="of the cause, to compare the others with"
+    )
     _add_search_of_a_file(parser, cluster=True)
     parser.add_argument("cause", metavar="CAUSE", help="a column")
     parser.add_argument("effect", metavar="EFFECT", help="another")

@@ -4,10 +4,11 @@ import numpy as np
 
 from pagjit.analysis.effects import reasons
 from pagjit.analysis.effects.criterion import Criterion
+from pagjit.analysis.effects.setting import pair_of
 from pagjit.analysis.inputs.diagram import Diagram, as_diagram, flags_of, graph_of
 from pagjit.analysis.inputs.members import denied_causes
 from pagjit.arrays import Flags
-from pagjit.errors import InputError, unknown_name
+from pagjit.errors import InputError
 from pagjit.graph.check import Verdict
 from pagjit.graph.convert import Names
 from pagjit.graph.graph import Graph
@@ -55,12 +56,7 @@ def is_adjustment(
 
 def criterion_for(diagram: Diagram, cause: str, effect: str) -> Criterion:
     """The criterion for two named variables, in a graph that it can be applied to."""
-    for name in (cause, effect):
-        if str(name) not in diagram.names:
-            raise unknown_name(name, diagram.names)
-    x, y = diagram.names.index(str(cause)), diagram.names.index(str(effect))
-    if x == y:
-        raise InputError(f"The cause and the effect must differ, but both are {cause!r}.")
+    x, y = pair_of(diagram.names, cause, effect)
     _refuse_selection(diagram)
     criterion = Criterion(diagram, x, y)
     _refuse_contradiction(criterion)

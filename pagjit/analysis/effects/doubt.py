@@ -1,60 +1,74 @@
-"""The doubt about the graph, carried into an effect: repeat search and estimate on resamples."""
+"""The doubt about the graph, carried into an effect's interval.
+
+Each resample's graph gives 0, or a set to adjust for, or nothing. Each such set gives an estimate
+on the whole table, and the interval is widened to hold the middle 95% of them, with their noise.
+"""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from pagjit.analysis.effects.adjustment import criterion_for, named
-from pagjit.analysis.effects.effect import Effect, Status
-from pagjit.analysis.effects.regression import regress
+from pagjit.analysis.effects.adjustment import named
+from pagjit.analysis.effects.answer import Size
+from pagjit.analysis.effects.measuring import Key, Measured, Measurer
+from pagjit.analysis.effects.plan import STATUS, Plan, Status, plan_for
+from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.inputs.diagram import Diagram, as_diagram
-from pagjit.analysis.resampling import Resample, Resampler
+from pagjit.analysis.resampling import Resample
 from pagjit.errors import InputError
 
-_NOTHING: tuple[Status, float] = "unidentified", math.nan
+_POINTS = 100  # that stand for the noise of one estimate
 
 
-def with_doubt(
-    found: Effect, diagram: Diagram, resampler: Resampler, resamples: Sequence[Resample]
-) -> Effect:
-    """Widen the interval to hold the middle 95% of the resamples' estimates."""
-    exogenous = named(diagram, diagram.exogenous)
-    answers = [_answer(found, exogenous, resampler, resample) for resample in resamples]
-    statuses = [status for status, _ in answers]
-    counts = {status: statuses.count(status) for status in ("identified", "zero", "unidentified")}
-    tally = ", ".join(f"{status} in {count:,}" for status, count in counts.items() if count)
-    reason = f"{found.reason}\nOf {len(resamples):,} resamples, the effect is {tally}."
-    if found.status == "unidentified":
-        return replace(found, reason=reason)
-
-    low, high = found.low, found.high
-    if values := [value for _, value in answers if not math.isnan(value)]:
-        least, most = np.quantile(values, [0.025, 0.975]).tolist()
-        low, high = min(low, least), max(high, most)
-        reason += " The interval includes this doubt about the graph."
-    if 2 * counts[found.status] < len(resamples):
-        reason += " As most differ from the whole table, do not rely on this answer."
-    return replace(found, low=low, high=high, reason=reason)
+def plans_of(resamples: Sequence[Resample], diagram: Diagram, setting: Setting) -> list[Plan]:
+    """What each resample's graph says."""
+    return [_plan_of(resample, diagram, setting) for resample in resamples]
 
 
-def _answer(
-    found: Effect, exogenous: list[str], resampler: Resampler, resample: Resample
-) -> tuple[Status, float]:
-    """What one resample's graph and rows give."""
-    names = resampler.sample.names
-    if {found.cause, found.effect} & {names[j] for j in resample.absent}:
-        return _NOTHING
-    try:
-        diagram = as_diagram(resample.graph(names), exogenous)
-        criterion = criterion_for(diagram, found.cause, found.effect)
-    except InputError:  # its graph shows selection, or contradicts itself
-        return _NOTHING
-    if not criterion.first_steps.any():
-        return "zero", 0.0
-    if (best := criterion.best_set()) is None:
-        return _NOTHING
-    sample = resampler.sample.resample(resampler.seed, resample.number)
-    value = regress(sample, found.cause, found.effect, named(diagram, best)).estimate
-    return _NOTHING if math.isnan(value) else ("identified", value)
+def _plan_of(resample: Resample, whole: Diagram, setting: Setting) -> Plan:
+    if {setting.x, setting.y}.isdisjoint(resample.absent):
+        try:
+            diagram = as_diagram(resample.graph(whole.names), named(whole, whole.exogenous))
+            plan = plan_for(diagram._replace(measured=whole.measured), setting)
+            return plan._replace(criterion=None)  # which would keep a matrix for each resample
+        except InputError:  # its graph shows selection, or contradicts itself
+            pass
+    return Plan("blocked", [])
+
+
+def widened(
+    sizes: dict[Key, Size], measured: Measured, plans: Sequence[Plan], measurer: Measurer
+) -> dict[Key, Size]:
+    """Intervals that also hold the middle 95% of what the plans give."""
+    from scipy.special import ndtri
+
+    noise = ndtri((np.arange(_POINTS) + 0.5) / _POINTS)
+    zeros = np.zeros(_POINTS * sum(STATUS[plan.ground] == "zero" for plan in plans))
+    sketches = [measurer.sketch(plan.adjust) for plan in plans if plan.ground == "adjustment"]
+    wider = dict(sizes)
+    for key, size in sizes.items():
+        estimates = np.array([sketch.get(key, math.nan) for sketch in sketches])
+        values = np.r_[zeros, np.add.outer(estimates, measured.slopes[key].error * noise).ravel()]
+        if len(values := values[~np.isnan(values)]):
+            least, most = np.quantile(values, [0.025, 0.975]).tolist()
+            wider[key] = Size(size.estimate, min(size.low, least), max(size.high, most))
+    return wider
+
+
+def tally(status: Status, plans: Sequence[Plan], is_widened: bool) -> str:
+    """How many resamples agree with the whole table."""
+    counts = Counter(STATUS[plan.ground] for plan in plans)
+    words: dict[Status, str] = {
+        "identified": "identified",
+        "zero": "not detected",
+        "unidentified": "unidentified",
+    }
+    parts = ", ".join(f"{word} in {counts[each]:,}" for each, word in words.items() if counts[each])
+    text = f"Of {len(plans):,} resamples, the effect is {parts}."
+    if is_widened:
+        text += " The interval includes this doubt about the graph."
+    if status != "unidentified" and 2 * counts[status] < len(plans):
+        text += " As most differ from the whole table, do not rely on this answer."
+    return text

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from pagjit.analysis.effects.criterion import Criterion
+from pagjit.analysis.effects.setting import Setting
+from pagjit.analysis.effects.units import Scale, figures
 from pagjit.analysis.inputs.diagram import Diagram
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
@@ -20,6 +22,56 @@ def no_path(criterion: Criterion) -> str:
     """Why the effect is zero."""
     cause, effect = _pair(criterion)
     return f"The graph has no path along which {cause} could cause {effect}."
+
+
+def ruled_out(cause: str, effect: str) -> str:
+    """Why the effect is zero, whatever the graph."""
+    return f"The knowledge given rules out that {cause} causes {effect}."
+
+
+def undetected(criterion: Criterion) -> str:
+    """Why a search's zero is no proof."""
+    cause, effect = _pair(criterion)
+    return (
+        f"The search found no path along which {cause} could cause {effect}, but it misses weak "
+        "edges and mistakes some directions. The interval says how large a missed effect could be."
+    )
+
+
+def by_design(cause: str, names: Sequence[str]) -> str:
+    """Why the effect is identified, whatever the graph."""
+    text = f"{cause} is exogenous, so nothing confounds its effect."
+    return f"{text} For precision, the estimate adjusts for {in_words(names)}." if names else text
+
+
+def assumptions(
+    cause: str, effect: str, adjust: Sequence[str], unsure: Sequence[str], setting: Setting
+) -> str:
+    """What an assumed effect rests on. `unsure` are not known to come before the cause."""
+    claims = []
+    if not setting.after[setting.y]:
+        claims.append(f"{cause} comes before {effect}")
+    if unsure:
+        which = "any of those" if len(unsure) == len(adjust) > 1 else in_words(unsure, "or")
+        claims.append(f"{cause} does not affect {which}")
+    text = f"That adjusts for {in_words(adjust) or 'nothing'}."
+    return f"{text} It also assumes that {', and that '.join(claims)}." if claims else text
+
+
+def allowed(values: Sequence[float], scale: Scale, unbounded: bool, anything: bool) -> str:
+    """The values that an unidentified effect may have."""
+    if not values:
+        return "Adjustment gives no value in any model that was found to fit the graph."
+    shown = list(dict.fromkeys(figures([0.0, value * scale.factor])[1] for value in values))
+    if len(shown) > 5:
+        text = f"{len(values)} values from {shown[0]} to {shown[-1]}{scale.words}"
+    else:
+        text = in_words(shown, "or") + scale.words
+    if unbounded:
+        text += "; and any value at all, if a hidden cause confounds one of its first edges"
+    elif anything:
+        text += "; there may be others, as not all could be worked out"
+    return f"The models that fit the graph give {text}."
 
 
 def adjusted(criterion: Criterion, names: Sequence[str]) -> str:
@@ -56,15 +108,16 @@ def _doubt(diagram: Diagram, x: int, w: int) -> str:
     return "may run either way, or come from a hidden common cause"
 
 
-def what_would_settle(criterion: Criterion) -> str:
-    """The knowledge, or failing that the measurement, that would clear the obstacles."""
+def what_would_settle(criterion: Criterion, setting: Setting) -> str:
+    """The knowledge or measurement that would clear the obstacles, and fits what is known."""
     diagram, x, marks = criterion.diagram, criterion.x, criterion.diagram.edges.marks
     cause, others = diagram.names[x], [diagram.names[w] for w in criterion.obstacles]
     ways = []
     if not (marks[:, x] == ARROW).any():
         exogenous = f"Knowledge(exogenous={[cause]}) (--exogenous)"
         ways.append(f"that {cause} was set by design or by chance, {exogenous}")
-    if (marks[criterion.obstacles, x] == CIRCLE).all():
+    is_open = (marks[:, x] == CIRCLE) & ~setting.after
+    if is_open[criterion.obstacles].all():
         tiers = f"Knowledge(tiers={[others, [cause]]}) (--knowledge)"
         ways.append(f"that {cause} cannot cause {in_words(others, 'or')}, {tiers}")
     if not diagram.may_hide:

@@ -87,6 +87,15 @@ class LaidOut:
             known=True,
         )
 
+    def rules_out(self, cause: int, effect: int) -> bool:
+        """Whether one variable is known to be no cause of another, not even by way of others."""
+        below, count = np.array([effect]), 0
+        while len(below) > count:  # what the required edges lead to from the effect
+            count = len(below)
+            below = np.union1d(below, self._required[np.isin(self._required[:, 0], below), 1])
+        bans = self._total_bans(np.array([cause]), np.array([effect]))
+        return cause in below or any(banned.any() for banned in bans.values())
+
     def _total_bans(self, cause: Ints, effect: Ints) -> dict[str, Flags]:
         """For each reason why one variable is no cause of another at all, where it holds."""
         first, second = self.tier[cause], self.tier[effect]

@@ -1,0 +1,81 @@
+"""The sentences that say how far an effect's numbers can be trusted."""
+
+import math
+
+from pagjit.analysis.effects.measuring import Measured
+from pagjit.analysis.effects.plan import Plan, Status
+from pagjit.analysis.fit.check import Fit
+
+_GAPS = {
+    "none": "",
+    "dropped": "It uses the {used} rows with no gap in these.",
+    "dropped with bias": (
+        "It uses the {used} rows with no gap in these. Warning: the gaps depend on more than is "
+        'held fixed, which may bias it. missing="em" (--missing em) allows for that.'
+    ),
+    "weighted": "It uses the {used} rows with no gap in these, weighted to stand for all.",
+    "em": "Too few rows of some kind are whole, so it uses EM on {used} rows.",
+}
+
+
+def of_the_numbers(measured: Measured, cause: str, effect: str) -> list[str]:
+    """Overlap, gaps and curves, as far as there is something to say."""
+    used = f"{measured.rows:,.0f} of {measured.all_rows:,.0f}"
+    lines = [_GAPS[measured.gaps].format(used=used)]
+    if overlap := of_overlap(measured, cause):
+        lines.insert(0, f"Warning: {overlap}")
+    if measured.is_linear:
+        lines.append("The estimate assumes that all effects are linear.")
+    if measured.is_curved:
+        lines.append(
+            f"Warning: {effect} does not follow {cause} in a straight line, so the one slope is "
+            "only a summary, which may hide large effects."
+        )
+    return [line for line in lines if line]
+
+
+def of_overlap(measured: Measured, cause: str) -> str:
+    """Empty if the groups overlap."""
+    share = max(slope.unmatched for slope in measured.slopes.values())
+    if not share:
+        return ""
+    return (
+        f"The groups do not overlap: {share:.0%} of the rows could hardly have had another level "
+        f"of {cause}. For them the estimate is a guess, so the interval allows them any outcome "
+        "that was seen. Keep only the kinds of row that occur at every level."
+    )
+
+
+def of_robustness(measured: Measured) -> list[str]:
+    """How strong a hidden cause would have to be."""
+    if math.isnan(share := measured.robustness):
+        return []
+    size = f"{share:.0%}" if share >= 0.095 else f"{share:.1%}"
+    return [
+        f"To bring that to 0, a hidden cause would have to explain {size} of what is left of both."
+    ]
+
+
+def no_estimate(measured: Measured, cause: str) -> str:
+    """Why a valid set gives no number."""
+    return (
+        f"But the {measured.rows:,.0f} rows that have all of these cannot give an estimate: they "
+        f"are too few, or {cause} hardly varies apart from what is adjusted for, so that its "
+        "values do not overlap."
+    )
+
+
+def of_the_graph(plan: Plan, status: Status, fit: Fit | None, is_resampled: bool) -> list[str]:
+    """Whether the data reject the graph, and whether the answer takes it as right."""
+    rejected = fit is not None and not fit
+    if plan.criterion is None:
+        return ["The data reject the graph, but this answer does not rest on it."] * rejected
+    lines = [f"Warning: {fit} So this answer may be wrong."] * rejected
+    if not is_resampled and status != "unidentified":
+        what = "This" if plan.ground == "no path" else "The interval"
+        lines.append(
+            f"{what} takes the graph as right: it does not include the doubt about the graph."
+        )
+    if fit is None:
+        lines.append("The graph was not tested against the data; check_fit does that.")
+    return lines

@@ -1,0 +1,1 @@
+"""Regression that finds its own curves, on plain arrays and in bounded memory."""
