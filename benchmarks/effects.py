@@ -51,7 +51,7 @@ def study(shape, binary, seed, n=2000):
     if shape == "gaps":
         a = np.where(rng.random(n) < 0.8 * (y > 0), np.nan, a)
     if shape == "clinics":
-        a = a.astype(str)
+        a = [f"clinic {k}" for k in a]
     return pd.DataFrame({"a": a, "b": b, "x": x, "y": y}), np.array(truth)
 
 

@@ -58,7 +58,7 @@ def test_the_interval_grows_with_the_doubt_about_the_graph():
         analysis = analyze(data, resamples=15, n_jobs=1, restarts=0)
         for row in analysis.edges().query("confidence < 0.7 and edge == '-->'").itertuples():
             found = analysis.effect(row.left, row.right)
-            if found.status == "identified" and "zero in" in found.reason:
+            if found.status == "identified" and "not detected in" in found.reason:
                 plain = pagjit.effect(analysis.result, data, row.left, row.right)
                 widened += found.high - found.low > 1.5 * (plain.high - plain.low)
     assert widened
@@ -87,8 +87,7 @@ def test_every_search_takes_an_awkward_table(name):
     assert "resamples" not in analysis.explain("same", "dose")
     assert analysis.effect("rare", "outcome").status in ("zero", "unidentified")
     for cause in categories:
-        with pytest.raises(InputError, match="3 categories"):
-            pagjit.effect(analysis.result, data, cause, "dose")
+        assert len(pagjit.effect(analysis.result, data, cause, "dose").contrasts) == 2
 
 
 def test_a_column_that_took_no_part_has_no_effect_of_zero():

@@ -54,11 +54,21 @@ def test_effect_in_a_given_graph_or_a_covariance_takes_the_graph_as_right(run, t
     dag.save("own.json")
     rows = ["\t".join(map(str, row[: i + 1])) for i, row in enumerate(trial.cov().to_numpy())]
     Path("trial.cov").write_text("\n".join(["2000", "\t".join(trial), *rows]))
-    heading = str(pagjit.effect(dag, trial, "dose", "outcome")).splitlines()[0]
+    heading = str(pagjit.effect(dag, trial, "dose", "outcome")).split("(")[0]
     for flags in ("trial.csv --graph own.json", "trial.cov --exogenous arm"):
         printed = run(f"effect {flags} dose outcome").out
         assert printed.startswith(heading)
         assert "takes the graph as right" in printed
+
+
+def test_effect_takes_a_baseline(run, trial):
+    trial.assign(arm=pd.qcut(trial.dose, 3, ["a", "b", "c"]).astype(str)).to_csv(
+        "arms.csv", index=False
+    )
+    pagjit.Graph.from_edges(["arm --> outcome"]).save("own.json")
+    for flags in (f"--exogenous arm {QUICK}", "--graph own.json --missing em"):
+        assert "'c' against 'b'" in run(f"effect arms.csv arm outcome --baseline b {flags}").out
+    assert "no level of 'arm'" in run("effect arms.csv arm outcome --baseline d", status=2).err
 
 
 def test_explain_reads_a_saved_result(run):

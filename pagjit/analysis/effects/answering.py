@@ -11,7 +11,8 @@ from pagjit.analysis.effects.adjustment import named
 from pagjit.analysis.effects.answer import Effect, Size
 from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.doubt import tally, widened
-from pagjit.analysis.effects.measuring import Key, Measured, Measurer
+from pagjit.analysis.effects.levels import Key
+from pagjit.analysis.effects.measuring import Measured, Measurer
 from pagjit.analysis.effects.plan import Plan, Status, preceding, surely_preceding
 from pagjit.analysis.effects.possible import answers_in_class
 from pagjit.analysis.effects.setting import Setting

@@ -12,7 +12,8 @@ import numpy as np
 
 from pagjit.analysis.effects.adjustment import named
 from pagjit.analysis.effects.answer import Size
-from pagjit.analysis.effects.measuring import Key, Measured, Measurer
+from pagjit.analysis.effects.levels import Key
+from pagjit.analysis.effects.measuring import Measured, Measurer
 from pagjit.analysis.effects.plan import STATUS, Plan, Status, plan_for
 from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.inputs.diagram import Diagram, as_diagram

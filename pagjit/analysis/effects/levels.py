@@ -10,6 +10,8 @@ from pagjit.data.files.cells import parse_number
 from pagjit.data.sample import Rows, Sample
 from pagjit.errors import InputError, listing
 
+Key = str | None  # a level against the baseline; None for the one number of the whole effect
+
 _FEW = 10  # a number with no more values than this may stand for the arms of a trial
 _MOST = 50
 
@@ -23,7 +25,7 @@ class Levels(NamedTuple):
     has_distances: bool  # whether a rise by 1 means something, and is what was asked for
 
     @property
-    def steps(self) -> dict[str, Step]:
+    def steps(self) -> dict[Key, Step]:
         """From the baseline to each other level."""
         others = (k for k in range(len(self.labels)) if k != self.baseline)
         return {self.labels[k]: (self.baseline, k) for k in others}

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pagjit.analysis.effects.levels import levels_of
+from pagjit.analysis.effects.levels import Key, levels_of
 from pagjit.analysis.effects.numbers.average import (
     CAUSE,
     OUTCOME,
@@ -16,13 +16,18 @@ from pagjit.analysis.effects.numbers.average import (
     quick_estimates,
     straight_model,
 )
-from pagjit.analysis.effects.numbers.gaps import Em, p_of_no_clue, weigh_whole_rows, whole_rows
+from pagjit.analysis.effects.numbers.gaps import (
+    Em,
+    is_whole,
+    p_of_no_clue,
+    weigh_whole_rows,
+    whole_rows,
+)
 from pagjit.analysis.effects.numbers.slope import Slope, linear_slopes
 from pagjit.analysis.regression.terms import Design, Term
 from pagjit.arrays import Flags
 from pagjit.data.sample import Rows, Sample
 
-Key = str | None  # a level against the baseline; None for the one number of the whole effect
 Gaps = Literal["none", "dropped", "dropped with bias", "weighted", "em"]
 
 _MOST_CLUES = 10
@@ -89,9 +94,7 @@ class Measurer:
             parts.append(self._fit(rows, names, {None: None}, randomised))
             self._by_level |= parts[0].is_curved
         if self.levels and self._by_level:
-            parts.append(
-                self._fit(self.levels.coded(rows), names, {**self.levels.steps}, randomised)
-            )
+            parts.append(self._fit(self.levels.coded(rows), names, self.levels.steps, randomised))
         slopes = {key: slope for part in parts for key, slope in part.slopes.items()}
         if unit := self._unit_of_only_step():
             slopes[None] = next(iter(slopes.values())).times(unit)
@@ -109,7 +112,7 @@ class Measurer:
         if self._as_number:
             found |= self._fit_quickly(rows, names, {None: None})
         if self.levels and self._by_level:
-            found |= self._fit_quickly(self.levels.coded(rows), names, {**self.levels.steps})
+            found |= self._fit_quickly(self.levels.coded(rows), names, self.levels.steps)
         if unit := self._unit_of_only_step():
             found[None] = next(iter(found.values())) * unit
         return self._sketched.setdefault(frozenset(adjust), found)
@@ -118,7 +121,7 @@ class Measurer:
         """Those that are present in every row that has the cause and the effect."""
         if (pair := self.sample.rows([self.question.cause, self.question.effect])) is None:
             return list(names)
-        used = ~np.isnan(pair.values).any(axis=1)
+        used = is_whole(pair.values)
         return [name for name in names if not np.isnan(self._column(name).values[used]).any()]
 
     def _unit_of_only_step(self) -> float:
@@ -131,7 +134,7 @@ class Measurer:
         """Any clues to the gaps are further columns. An outcome of 0 and 1 gets two levels."""
         if (rows := self.sample.rows(names)) is None:
             return None
-        if not (whole := ~np.isnan(rows.values).any(axis=1)).all():
+        if not (whole := is_whole(rows.values)).all():
             clues = [self._column(name) for name in self._clues(names, whole)]
             values = np.hstack([each.values for each in (rows, *clues)])
             rows = rows._replace(

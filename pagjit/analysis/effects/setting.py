@@ -34,7 +34,7 @@ class Setting(NamedTuple):
     @property
     def after(self) -> Flags:
         """The nodes that are known to come later than the cause."""
-        return (self.tier > self.tier[self.x]) & (self.tier[self.x] >= 0)
+        return np.asarray((self.tier > self.tier[self.x]) & (self.tier[self.x] >= 0))
 
 
 def setting_for(

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.models.linear import SINGULAR
 
 _CHUNK_CELLS = 1 << 20
@@ -32,7 +32,7 @@ class Factor(NamedTuple):
             case "step":
                 return (column > self.at).astype(np.float64)
             case "level":
-                return (column == self.at).astype(np.float64)
+                return np.asarray(column == self.at, np.float64)
 
 
 Term = tuple[Factor, ...]  # their product
@@ -87,7 +87,7 @@ class Design:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def only(self, kept: np.ndarray) -> "Design":
+    def only(self, kept: Flags | Ints) -> "Design":
         """The rows that these flags or positions pick."""
         return replace(self, rows=self.rows[kept], weights=self.weights[kept])
 

@@ -26,6 +26,12 @@ from tests.analysis.causal_models import (
 CONFOUNDED = Graph.from_edges(["Z --> X", "Z --> Y", "X --> Y"])
 
 
+@pytest.fixture(autouse=True)
+def untested_graphs(monkeypatch):
+    """Testing these graphs, which are all true, would take most of the time."""
+    monkeypatch.setattr("pagjit.analysis.effects.effect._MOST_TESTED", 0)
+
+
 def is_among(value, values):
     return bool(np.isclose(value, list(values), atol=1e-8).any())
 
@@ -145,7 +151,7 @@ def test_units_two_levels_categories_and_gaps():
     assert "from 'control' to 'treated'" in repr(found)
     assert "3,900 of 4,000 rows" in found.reason
     with pytest.raises(InputError, match="'Z' has 3 categories"):
-        effect(CONFOUNDED, data, "Z", "Y")
+        effect(CONFOUNDED, data, "Y", "Z")
 
 
 @pytest.mark.filterwarnings("ignore::pagjit.DataWarning")

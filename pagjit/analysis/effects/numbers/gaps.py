@@ -35,12 +35,17 @@ class Weighting(NamedTuple):
     is_enough: bool  # false if some kind of row is almost never whole
 
 
+def is_whole(table: Floats) -> Flags:
+    """The rows with no gap."""
+    return np.asarray(~np.isnan(table).any(axis=1))
+
+
 def whole_rows(design: Design, needed: int) -> Design:
     """The needed columns, in the rows that have them all."""
     table, levels = design.table[:, :needed], design.levels[:needed]
     centre, scale = design.centre[:needed], design.scale[:needed]
     narrow = replace(design, table=table, levels=levels, centre=centre, scale=scale)
-    return narrow.only(~np.isnan(table).any(axis=1))
+    return narrow.only(is_whole(table))
 
 
 def weigh_whole_rows(design: Design, needed: int) -> Weighting:
@@ -53,7 +58,7 @@ def weigh_whole_rows(design: Design, needed: int) -> Weighting:
     lacking = (~seen[:, :needed]).sum(axis=0)
     for j in sorted(np.flatnonzero(lacking).tolist(), key=lambda j: lacking[j]):
         given = [k for k in range(seen.shape[1]) if k in done or _is_apart(seen[:, k], seen[:, j])]
-        rows = seen[:, given].all(axis=1)
+        rows = np.asarray(seen[:, given].all(axis=1))
         done.append(j)
         if min((rows & ~seen[:, j]).sum(), (rows & seen[:, j]).sum()) < _FEWEST_GAPS:
             continue
@@ -133,15 +138,19 @@ class Em:
             times = np.bincount(rng.integers(count, size=drawn), minlength=count)
             rows = np.repeat(self._matrix, times[units], axis=0)
             repeats.append([slope.estimate for slope in self._slopes(rows)])
-        errors = np.std(repeats, axis=0, ddof=1) * np.sqrt(drawn / max(count - 1, 1))
+        repeats = [each for each in repeats if not np.isnan(each).any()]
+        if 2 * len(repeats) < _REPEATS or count < 2:
+            return [Slope()] * int(self._starts[1])
+        errors = np.std(repeats, axis=0, ddof=1) * np.sqrt(drawn / (count - 1))
         return [
-            slope._replace(error=error, freedom=min(_REPEATS, count) - 1)
+            slope._replace(error=error, freedom=min(len(repeats), count) - 1)
             for slope, error in zip(self._slopes(self._matrix), errors.tolist(), strict=True)
         ]
 
     def _slopes(self, rows: Floats) -> list[Slope]:
         causes, width = int(self._starts[1]), self._width
-        if np.isnan(rows).all(axis=0).any():
+        varies = np.fmax.reduce(rows) > np.fmin.reduce(rows)
+        if not np.logical_or.reduceat(varies, self._starts[:-1]).all():
             return [Slope()] * causes
         with holding_warnings([]):
             covariance = em_covariance(rows, self._starts, np.zeros(1, np.bool_))

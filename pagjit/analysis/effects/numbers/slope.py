@@ -49,7 +49,7 @@ def linear_slopes(matrix: Floats, n: float, causes: int = 1) -> list[Slope]:
     matrix, held = matrix / scale / scale[:, None], causes + 1
     weights, _, rank, _ = np.linalg.lstsq(matrix[held:, held:], matrix[held:, :held], SINGULAR)
     left = matrix[:held, :held] - matrix[:held, held:] @ weights
-    freedom = float(n - rank - held)
+    freedom = float(n - int(rank) - held)
     if np.linalg.eigvalsh(left[:-1, :-1])[0] <= SINGULAR or freedom < 1:
         return [Slope()] * causes
     inverse = np.linalg.inv(left[:-1, :-1])
