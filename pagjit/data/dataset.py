@@ -1,7 +1,7 @@
 """What a search needs of a sample: a family of models over numbered variables."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Ints
+from pagjit.data.copula.moments import Coarseness, copula_of
 from pagjit.data.doubts.levels import block_gain, count_gain, warn_of_many_levels
 from pagjit.data.memory import check_search_memory
 from pagjit.data.moments.collinearity import warn_of_collinearity
@@ -23,7 +24,7 @@ from pagjit.kernels.models.family import Family
 from pagjit.kernels.models.gaussian import new_gaussian
 from pagjit.kernels.moments.gram import Crew
 
-MODELS = ("auto", "gaussian", "mixed", "discrete", "basis", "rank")
+MODELS = ("auto", "gaussian", "mixed", "discrete", "basis", "rank", "copula")
 _LEAST_RANK = 60  # a small table may be singular and still need many parents
 
 
@@ -40,6 +41,7 @@ class Dataset:
     most_given: int  # a test given more variables than this has too few rows to tell anything
     widths: Ints  # of each variable: an edge has the product of its ends' widths as parameters
     moments: Moments | None = None  # in the variables' order
+    coarseness: Coarseness | None = None  # likewise, under the copula
 
 
 class Modelling(NamedTuple):
@@ -63,6 +65,8 @@ def dataset_of_table(table: Table, modelling: Modelling) -> Dataset:
     model, crew, penalty = _choose_model(modelling.model, table), modelling.crew, modelling.penalty
     if model == "discrete":
         return _from_categories(table, modelling.seed, penalty)
+    if model == "copula":
+        return _from_copula(table, modelling)
     if model == "rank":
         table = with_normal_scores(table, crew.stop)
     moments = table_moments(table, modelling.basis_degree if model == "basis" else 1, crew)
@@ -123,6 +127,13 @@ def _most_parents(n: float, rank: int, columns: int) -> int:
     perfect and BIC never stops adding. So they may number a third of that."""
     room = n if rank == columns else min(n, max(rank, _LEAST_RANK))
     return int(max(1, min(columns, room // 3)))
+
+
+def _from_copula(table: Table, modelling: Modelling) -> Dataset:
+    moments, (noise, rows), _ = copula_of(table, modelling.crew)
+    dataset = dataset_of_moments(table.names, table.active, moments, modelling)
+    order = np.searchsorted(table.active, dataset.columns)
+    return replace(dataset, coarseness=Coarseness(noise[order], rows))
 
 
 def _from_categories(table: Table, seed: int, penalty: float) -> Dataset:

@@ -32,7 +32,7 @@ class TableSample(Sample):
         """Type a table, and warn of the columns that may mislead."""
         table = as_table(data, typing)
         stop = np.zeros(1, np.bool_) if typing.stop is None else typing.stop
-        warn_of_values(table, by_rank=typing.model == "rank", stop=stop)
+        warn_of_values(table, by_rank=typing.model in ("rank", "copula"), stop=stop)
         warn_of_indicators(table, stop)
         return cls(table, typing.missing)
 

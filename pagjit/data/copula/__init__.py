@@ -1,0 +1,1 @@
+"""Columns with ties, taken as coarse records of normal values behind them."""

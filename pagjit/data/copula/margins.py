@@ -1,0 +1,106 @@
+"""Each column's own part in the copula: where its values cut the normal value behind it.
+
+A value's score is the mean of the normal values that it stands for. So a column's score is a
+rising step function of the value behind, with a step at each cut.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Flags, Floats, Ints
+from pagjit.data.table.table import Table
+from pagjit.kernels.moments.summary import read_only_rows, summarise
+
+_FINE = 1e-3  # A column whose ties hide less of the variance than this is taken as continuous.
+_CUTS_PER_UNIT = 50  # Closer cuts are pooled, so that a censored column has only a few hundred.
+_WIDEST_SCALE = 64  # Whole numbers within such a range are counted, which is quicker than sorting.
+_CHUNK_CELLS = 1 << 15
+_GLANCE, _HEAP = 128, 4  # rows, and how many of them must be alike for a closer look
+
+
+class Margin(NamedTuple):
+    """A column's standardised score, as a step function. A continuous one has no cuts."""
+
+    kept: float  # the share of the variance behind that the score has
+    cuts: Floats
+    weights: Floats  # each step's height, times the normal density at its cut
+    jump: float  # the highest step
+
+
+_CONTINUOUS = Margin(1.0, np.zeros(0), np.zeros(0), 0.0)
+
+
+def with_scores(table: Table, stop: Flags) -> tuple[Table, list[Margin]]:
+    """The table with each value replaced by its score, and its columns' margins."""
+    if counted := _score_by_counting(table):
+        scores, margins = counted
+    else:
+        scores, margins = table.values.copy(), [_CONTINUOUS] * len(table.active)
+        for j, column in enumerate(scores.T):
+            if stop[0]:
+                break
+            present = ~np.isnan(column)
+            _, which, counts = np.unique(column[present], return_inverse=True, return_counts=True)
+            means, margins[j] = _margin(counts)
+            column[present] = means[which]
+    return replace(table, values=read_only_rows(scores), summary=summarise(scores)), margins
+
+
+def heaped_columns(table: Table) -> Ints:
+    """The columns in which a glance at a few rows finds one value several times."""
+    glance = np.sort(table.values[:: max(1, len(table.values) // _GLANCE)], axis=0)
+    return np.flatnonzero((glance[_HEAP - 1 :] == glance[: 1 - _HEAP]).any(axis=0))
+
+
+def share_kept(column: Floats) -> float:
+    """How much of the variance behind a column its values record."""
+    return _margin(np.unique(column[~np.isnan(column)], return_counts=True)[1])[1].kept
+
+
+def _margin(counts: Ints) -> tuple[Floats, Margin]:
+    """The score of each value, and the margin, from how often each value occurs in rising order."""
+    from scipy.special import ndtri  # It is slow to import.
+
+    below = counts.cumsum()
+    shares, cuts = counts / below[-1], ndtri(below[:-1] / below[-1])
+    density = np.zeros(len(counts) + 1)
+    density[1:-1] = np.exp(-0.5 * cuts * cuts) / math.sqrt(2 * math.pi)
+    means = (density[:-1] - density[1:]) / shares
+    kept = float((shares * means * means).sum())
+    if kept > 1 - _FINE or counts.max() == 1:
+        return means, _CONTINUOUS
+    steps = (means[1:] - means[:-1]) / math.sqrt(kept)
+    weights = steps * density[1:-1]
+    if len(cuts) > _WIDEST_SCALE:
+        pools = np.unique(np.round(cuts * _CUTS_PER_UNIT), return_index=True)[1]
+        moments, weights = np.add.reduceat([weights * cuts, weights], pools, axis=1)
+        cuts = moments / weights
+    return means, Margin(kept, cuts, weights, float(steps.max()))
+
+
+def _score_by_counting(table: Table) -> tuple[Floats, list[Margin]] | None:
+    """All columns at once, if they hold only a few whole numbers and no gaps."""
+    values, low, high = table.values, table.summary.low, table.summary.high
+    if table.has_gaps or (high / 2 - low / 2).max() >= _WIDEST_SCALE / 2:
+        return None
+    width, step = int((high - low).max()) + 1, max(_CHUNK_CELLS // len(low), _WIDEST_SCALE)
+    chunks = [slice(first, first + step) for first in range(0, len(values), step)]
+    codes, starts = np.empty(values.shape, np.uint8), width * np.arange(len(low))
+    counts = np.zeros(width * len(low), np.int64)
+    for rows in chunks:
+        codes[rows] = above = values[rows] - low
+        if (codes[rows] != above).any():
+            return None
+        counts += np.bincount((codes[rows] + starts).ravel(), minlength=len(counts))
+
+    means, margins = np.zeros((len(low), width)), []
+    for own, count in zip(means, counts.reshape(-1, width), strict=True):
+        own[count > 0], margin = _margin(count[count > 0])
+        margins.append(margin)
+    scores = np.empty(values.shape)
+    for rows in chunks:
+        means.take(codes[rows] + starts, out=scores[rows], mode="clip")
+    return scores, margins

@@ -1,0 +1,127 @@
+"""The correlations behind a table's columns, and how many exact rows they are worth."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pagjit.arrays import Floats
+from pagjit.data.copula.margins import with_scores
+from pagjit.data.copula.series import correct_for_ties
+from pagjit.data.memory import check_search_memory
+from pagjit.data.moments.collinearity import warn_of_collinearity
+from pagjit.data.moments.moments import Moments, table_moments
+from pagjit.data.numbering import shuffle
+from pagjit.data.table.gaps import MIN_ROWS
+from pagjit.data.table.table import Table
+from pagjit.errors import InputError, listing, warn
+from pagjit.kernels.models.panel import pad
+from pagjit.kernels.moments.gram import Crew, upper_factor
+
+_MATRICES = 5  # held at once, while eigenvalues are raised
+_LEAST_KEPT = 0.25  # as in a yes or no with 6% of one answer
+_LEAST_NOISE = 1e-3
+_FLOOR = 0.5  # times √(columns / rows), in units of the noise
+# A test's variance grows by the blur of both its variables, which would make this 2. The score's
+# penalty has room to spare, and with 2 more true edges are lost than false ones are kept out.
+_BLUR_POWER = 1.5
+_MOST_BLUR = 10  # so that one pair of near copies cannot take the whole table's rows
+
+
+class Coarseness(NamedTuple):
+    """A column's score is the value behind it, of variance 1, plus noise."""
+
+    noise: Floats  # its variance, for each column
+    rows: float  # that there really are
+
+
+class Copula(NamedTuple):
+    """A table under the copula model."""
+
+    moments: Moments  # of the values behind, with the n that they are worth
+    coarseness: Coarseness
+    of_scores: Floats  # the correlations before any correction, which are near the rank model's
+
+
+def copula_of(table: Table, crew: Crew) -> Copula:
+    """Score the columns, correlate the scores, and undo what the ties did to that."""
+    _refuse_categories(table)
+    size = len(table.active)
+    check_search_memory(size, size, _MATRICES)
+    scored, margins = with_scores(table, crew.stop)
+    moments = table_moments(scored, 1, crew)
+    behind, kept = moments.correlation[:, :size], np.array([margin.kept for margin in margins])
+    of_scores, noise, n = behind.copy(), 1 / np.maximum(kept, _LEAST_KEPT) - 1, moments.n
+    if noise.any():
+        warn_of_collinearity(moments, table.active_names, crew)  # The correction hides copies.
+        correct_for_ties(behind, margins, n, crew.stop)
+        _temper_rare(behind, kept, table)
+        _raise_eigenvalues(behind, Coarseness(noise, n), table.active_names, crew)
+        n = max(MIN_ROWS, round(n / _blur(behind, noise) ** _BLUR_POWER))
+    worth = moments._replace(n=float(n), log_scale=np.zeros(size))
+    return Copula(worth, Coarseness(noise, moments.n), of_scores)
+
+
+def _refuse_categories(table: Table) -> None:
+    if table.levels.max() > 2:
+        names = listing(np.array(table.active_names)[table.levels > 2].tolist())
+        raise InputError(
+            f"model='copula' needs an order among the levels of {names}. If they have one, give "
+            "them as numbers or as an ordered categorical, and do not name them in discrete=. If "
+            "not, leave them out, or use model='mixed'."
+        )
+
+
+def _temper_rare(behind: Floats, kept: Floats, table: Table) -> None:
+    """Correct a column that records little only in part, since its noise would pass for edges."""
+    if (is_rare := kept < _LEAST_KEPT).any():
+        share = np.sqrt(np.minimum(kept / _LEAST_KEPT, 1))
+        behind *= np.outer(share, share)
+        np.fill_diagonal(behind, 1)
+        if not table.is_resample:
+            warn(
+                f"{listing(np.array(table.active_names)[is_rare].tolist())}: one value fills so "
+                "many rows that little is known of what lies behind. The copula corrects such a "
+                "column only in part, so its neighbours may keep false edges among themselves."
+            )
+
+
+def _raise_eigenvalues(
+    behind: Floats, coarseness: Coarseness, names: Sequence[str], crew: Crew
+) -> None:
+    """Leave no direction with less variance than the noise in it could hide.
+
+    Pairs are estimated one by one, so the matrix need not be positive definite. It is measured in
+    units of each column's noise, which leaves the continuous columns nearly as they are.
+    """
+    unit = np.sqrt(coarseness.noise + _LEAST_NOISE)
+    floor = _FLOOR * math.sqrt(len(behind) / coarseness.rows)
+    lowered = pad(behind)
+    np.fill_diagonal(lowered, 1 - floor * unit**2)
+    if upper_factor(lowered, crew).diagonal().all():
+        return
+    if crew.stop[0]:
+        behind[:] = np.eye(len(behind))
+        return
+    from scipy.linalg import eigh
+
+    # In an order of the data's own, so that not even the rounding depends on that of the columns.
+    order = shuffle(np.einsum("ij,ij->i", behind, behind), names, seed=0)
+    scaled = (behind / np.outer(unit, unit))[np.ix_(order, order)]
+    low, axes = eigh(scaled.T, subset_by_value=(-np.inf, floor), overwrite_a=True)
+    lift = axes * np.sqrt(np.maximum(floor - low, 0)) * unit[order, None]
+    behind[np.ix_(order, order)] += lift @ lift.T
+    deviation = np.sqrt(behind.diagonal())
+    behind /= np.outer(deviation, deviation)
+    np.fill_diagonal(behind, 1)
+
+
+def _blur(behind: Floats, noise: Floats) -> float:
+    """By what factor the noise raises a variable's variance given its closest, on average."""
+    squares = behind * behind
+    np.fill_diagonal(squares, 0)
+    shared = squares.max(axis=1)
+    theirs = np.where(squares == shared[:, None], noise, 0).max(axis=1)
+    blurs = 1 + (noise + shared * theirs) / np.maximum(1 - shared, _LEAST_NOISE)
+    return math.fsum(np.minimum(blurs, _MOST_BLUR)) / len(blurs)
