@@ -14,8 +14,10 @@ from pagjit.analysis.resampling import Resample, Resampler
 from pagjit.analysis.view import VotedGraph
 from pagjit.analysis.votes import Votes, support_of, tally_in_words
 from pagjit.graph.drawing.drawing import Drawing
-from pagjit.graph.edges import MARKS_OF_SYMBOL
+from pagjit.graph.edges import Edge
 from pagjit.graph.graph import Graph
+from pagjit.graph.meaning import SURE, Backing, absence_in_words, edge_table
+from pagjit.graph.visibility import are_visible
 from pagjit.kernels.graphs.marks import CIRCLE
 from pagjit.search.results.result import Result
 
@@ -62,6 +64,7 @@ class Appraisal(VotedGraph):
     def edges(self) -> "pd.DataFrame":
         """The graph's table of edges, with three more columns.
 
+        Each meaning claims no more than the resamples bear out.
         strength: the partial correlation along the edge, which has no sign for some variables.
         adjacent: the share of resamples with any edge between the two.
         confidence: the share whose edge has all the arrowheads and tails of this one.
@@ -70,13 +73,16 @@ class Appraisal(VotedGraph):
         return self._edges.copy()
 
     def explain(self, x: str, y: str) -> str:
-        """What the search, the resamples and a test on the data say of one pair."""
+        """One pair's verdict, and what the search, the resamples and a test say of it."""
         story = self.result.explain(x, y)
         x, y = str(x), str(y)
         if not {x, y} <= set(self._pairs.names):
             return story
-        tally = tally_in_words(self._shares([x], [y])[0], x, y)
-        return f"{story}\nThe {self.resamples:,} resamples have {tally}.\n{self._test(x, y)}"
+        shares = self._shares([x], [y])[0]
+        absence = absence_in_words(x, y, support_of(shares, CIRCLE, CIRCLE))
+        verdict = self._meanings.get(frozenset((x, y)), absence)
+        tally = f"The {self.resamples:,} resamples have {tally_in_words(shares, x, y)}."
+        return "\n".join([verdict, story, tally, self._test(x, y)])
 
     def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
         """The graph, with strong edges wide and unsure marks faint."""
@@ -105,16 +111,28 @@ class Appraisal(VotedGraph):
 
     @cached_property
     def _edges(self) -> "pd.DataFrame":
-        table, numbers, highs = self.graph.edges(self.result.exogenous), [], []
-        ends = table["left"], table["right"]
-        for a, b, symbol, shares in zip(*ends, table["edge"], self._shares(*ends), strict=True):
-            marks = MARKS_OF_SYMBOL[symbol]
-            adjacent, confidence = support_of(shares, CIRCLE, CIRCLE), support_of(shares, *marks)
-            numbers.append((self._pairs.test(a, b).size, adjacent, confidence))
-            highs.append(self._pairs.high(a, b))
-        strength, adjacent, confidence = np.array(numbers).reshape(-1, 3).T
-        table = table.assign(strength=strength, adjacent=adjacent, confidence=confidence)
+        backing = self._with_visibility(self._backing())
+        table = edge_table(self.graph._parts, self.result.exogenous, backing).assign(
+            strength=np.array([self._pairs.test(a, b).size for a, _, b in backing], float),
+            adjacent=np.array([each.adjacent for each in backing.values()], float),
+            confidence=np.array([each.confidence for each in backing.values()], float),
+        )
+        highs = [self._pairs.high(a, b) for a, _, b in backing]
         return table.assign(high=highs) if any(highs) else table
+
+    def _with_visibility(self, backing: dict[Edge, Backing]) -> dict[Edge, Backing]:
+        """Only the sentence of a sure --> can deny a hidden cause, so only those are counted."""
+        sure = [e for e, each in backing.items() if e.symbol == "-->" and each.confidence >= SURE]
+        ends = np.array([[*map(self.graph.index, edge[::2])] for edge in sure], int).reshape(-1, 2)
+        graphs = (each.graph(self.graph.names) for each in self._resamples)
+        shares = np.mean([are_visible(graph.marks, *ends.T) for graph in graphs], axis=0)
+        counted = zip(sure, shares.tolist(), strict=True)
+        return backing | {edge: backing[edge]._replace(visible=share) for edge, share in counted}
+
+    @cached_property
+    def _meanings(self) -> dict[frozenset[str], str]:
+        rows = self._edges[["left", "right", "meaning"]].to_numpy()
+        return {frozenset((left, right)): meaning for left, right, meaning in rows}
 
     def _test(self, x: str, y: str) -> str:
         given, size, p = self._pairs.test(x, y)

@@ -11,7 +11,7 @@ import numpy as np
 from pagjit.analysis.consensus import agreed_mag
 from pagjit.analysis.resampling import Resample, Running, pag_from_rows, run_each, search_whole
 from pagjit.analysis.view import VotedGraph
-from pagjit.analysis.votes import Votes, support_of
+from pagjit.analysis.votes import Votes
 from pagjit.data.memory import check_memory
 from pagjit.errors import warn
 from pagjit.graph.check import check_pag
@@ -19,6 +19,7 @@ from pagjit.graph.drawing.drawing import Drawing
 from pagjit.graph.edges import MARKS_OF_SYMBOL
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge
+from pagjit.graph.meaning import edge_table
 from pagjit.graph.parts import edge_ends
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from pagjit.kernels.graphs.marks import CIRCLE, NONE
@@ -65,11 +66,11 @@ class Bootstrap(VotedGraph):
 
         A circle claims nothing, so its support is NaN.
         """
-        table = self.graph.edges()
+        backing = self._backing()
+        table = edge_table(self.graph._parts, backing=backing)
         pairs = list(zip(table["left"], table["right"], strict=True))
-        shares = self._shares(table["left"], table["right"])
         return table.assign(
-            adjacent=[support_of(each, CIRCLE, CIRCLE) for each in shares],
+            adjacent=[each.adjacent for each in backing.values()],
             left_support=[self.support.get((b, a), np.nan) for a, b in pairs],
             right_support=[self.support.get((a, b), np.nan) for a, b in pairs],
         )

@@ -13,8 +13,10 @@ from pagjit.analysis.votes import Votes, support_of
 from pagjit.arrays import Floats
 from pagjit.files import write_atomically
 from pagjit.graph.drawing.drawing import DOT_SUFFIXES, PICTURE_SUFFIXES, Drawing
+from pagjit.graph.edges import MARKS_OF_SYMBOL, Edge, name_edges
 from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
+from pagjit.graph.meaning import Backing
 from pagjit.graph.parts import edge_ends
 from pagjit.kernels.graphs.marks import CIRCLE
 from pagjit.search.results.result import Result
@@ -47,6 +49,17 @@ class VotedGraph(ABC):
     @abstractmethod
     def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
         """The graph, shaded by the votes."""
+
+    def _backing(self) -> dict[Edge, Backing]:
+        """For each edge, in the order of the graph's table of edges."""
+        edges = name_edges(self.graph.marks, self.graph.names)
+        shares = self._shares((edge.left for edge in edges), (edge.right for edge in edges))
+        return {
+            edge: Backing(
+                support_of(each, CIRCLE, CIRCLE), support_of(each, *MARKS_OF_SYMBOL[edge.symbol])
+            )
+            for edge, each in zip(edges, shares, strict=True)
+        }
 
     def _shares(self, left: Iterable[str], right: Iterable[str]) -> Floats:
         """`[pair, mark at the left, mark at the right]`."""

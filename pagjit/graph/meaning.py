@@ -4,10 +4,13 @@ In a PAG or MAG, an arrowhead at B says that B causes neither A nor selection in
 tail at A says that A causes one of the two. A circle leaves it open. "Causes" includes causing
 through others. In a DAG or CPDAG every edge is a direct cause. A graph of no stated kind claims
 only what holds for every kind that it could be.
+
+Where resamples have voted, a sentence claims no more than they bear out.
 """
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 from pagjit.graph.edges import Edge, name_edges, possible_kinds
 from pagjit.graph.parts import Kind, Parts
@@ -15,6 +18,8 @@ from pagjit.graph.visibility import visible_among
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SURE, UNSURE = 0.9, 0.5  # shares of the resamples
 
 _OR_SELECTION = " (or selection into the sample)"
 _VISIBLE = "{a} causes {b}{or_selection}, and no hidden variable confounds this edge."
@@ -38,6 +43,16 @@ _EITHER = _ANCESTRAL | {
     "or both affect selection into the sample (if it is a MAG or PAG)."
 }
 
+_LESS_VISIBLE = "{a} causes {b}{or_selection}; whether they also share a hidden cause is less sure."
+_PERHAPS = {
+    "-->": "{a} may cause {b}{or_selection}",
+    "o->": "{a} may cause {b}, or something hidden may link them",
+    "<->": "Something hidden may link {a} and {b}, with neither causing the other",
+    "o-o": "{a} and {b} may be linked",
+    "--o": "{a} may cause {b} or selection into the sample",
+    "---": "{a} and {b} may both affect selection into the sample",
+}
+
 # The same in a few words, for a picture's key
 _BRIEFLY = {
     "-->": "A causes B",
@@ -49,7 +64,22 @@ _BRIEFLY = {
 }
 
 
-def edge_table(graph: Parts, exogenous: Collection[str] = ()) -> "pd.DataFrame":
+class Backing(NamedTuple):
+    """The shares of resamples with any edge for a pair, with its marks, and with it visible."""
+
+    adjacent: float
+    confidence: float
+    visible: float = 0.0
+
+
+def percent(share: float) -> int:
+    """To the nearest whole number, except that 100 means always."""
+    return 100 if math.isclose(share, 1) else min(round(100 * share), 99)
+
+
+def edge_table(
+    graph: Parts, exogenous: Collection[str] = (), backing: Mapping[Edge, Backing] | None = None
+) -> "pd.DataFrame":
     """A row for each edge, with the columns left, edge, right, visible and meaning."""
     import pandas as pd
 
@@ -65,11 +95,41 @@ def edge_table(graph: Parts, exogenous: Collection[str] = ()) -> "pd.DataFrame":
     for edge in edges:
         a, symbol, b = edge
         template = _VISIBLE if edge in visible and sentences is not _DIRECT else sentences[symbol]
+        if backing is None:
+            template = opening + template
+        else:
+            if template is _VISIBLE and a not in exogenous and backing[edge].visible < SURE:
+                template = _LESS_VISIBLE
+            template = _hedged(opening + template, symbol, backing[edge])
         or_selection = "" if a in has_arrowhead else _OR_SELECTION
         claim = template.format(a=called[a], b=called[b], or_selection=or_selection)
-        rows.append((*edge, edge in visible, opening + claim))
+        rows.append((*edge, edge in visible, claim))
     table = pd.DataFrame(rows, columns=["left", "edge", "right", "visible", "meaning"])
     return table.astype({"visible": bool})
+
+
+def _hedged(claim: str, symbol: str, backing: Backing) -> str:
+    adjacent, confidence = percent(backing.adjacent), percent(backing.confidence)
+    if backing.confidence >= SURE:
+        return f"{claim} {confidence}% of resamples agree."
+    if backing.confidence >= UNSURE:
+        return f"{_PERHAPS[symbol]}, but that is not sure: {confidence}% of resamples say so."
+    if backing.adjacent < UNSURE:
+        return f"{{a}} and {{b}} may have no edge at all: only {adjacent}% of resamples give one."
+    linked = "are linked" if backing.adjacent >= SURE else "may be linked"
+    return (
+        f"{{a}} and {{b}} {linked}, but how is not settled: {adjacent}% of resamples join them, "
+        f"and only {confidence}% with these marks."
+    )
+
+
+def absence_in_words(a: str, b: str, adjacent: float) -> str:
+    """What a missing edge claims, when this share of the resamples have one."""
+    if 1 - adjacent >= SURE:
+        return (
+            f"No edge was found between {a} and {b}, nor in {percent(1 - adjacent)}% of resamples."
+        )
+    return f"{a} and {b} may have an edge after all: {percent(adjacent)}% of resamples give one."
 
 
 def key_to_marks(edges: list[Edge], kind: Kind | None) -> dict[str, str]:

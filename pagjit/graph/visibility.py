@@ -7,7 +7,7 @@ alone.
 
 import numpy as np
 
-from pagjit.arrays import Flags, Marks
+from pagjit.arrays import Flags, Ints, Marks
 from pagjit.graph.edges import Edge
 from pagjit.graph.neighbourhood import spread
 from pagjit.graph.parts import Parts
@@ -26,6 +26,15 @@ def visible_among(edges: list[Edge], graph: Parts) -> set[Edge]:
     exposed = {b for a, _, b in edges if a in latent}
     exposed |= {a for a, symbol, b in edges if b in latent and symbol == "---"}
     return {edge for edge in edges if edge.symbol == "-->" and edge.left not in exposed}
+
+
+def are_visible(marks: Marks, tails: Ints, heads: Ints) -> Flags:
+    """For each pair, whether a MAG or PAG has the edge tail --> head, and it is visible."""
+    directed = (marks[tails, heads] == ARROW) & (marks[heads, tails] == TAIL)
+    visible = directed & ((marks[:, tails] == ARROW) & (marks[:, heads] == NONE)).any(axis=0)
+    for i in np.flatnonzero(directed & ~visible):  # the few that need a collider path
+        visible[i] = visible_parents(marks, heads[i])[tails[i]]
+    return np.asarray(visible)
 
 
 def visible_parents(marks: Marks, b: int) -> Flags:

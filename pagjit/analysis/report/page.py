@@ -21,11 +21,11 @@ from pagjit.files import write_atomically
 from pagjit.graph.drawing import shading
 from pagjit.graph.drawing.dot import printable
 from pagjit.graph.edges import Edge
-from pagjit.graph.meaning import key_to_marks
+from pagjit.graph.graph import Graph
+from pagjit.graph.meaning import SURE, key_to_marks, percent
 from pagjit.search.results.result import Result
 
 _ASSETS = Path(__file__).parent / "assets"
-_SURE = 0.9
 _MOST_VIOLATIONS = 20
 
 
@@ -45,13 +45,19 @@ class _Row(NamedTuple):
     curve: Curve | None
 
 
-def write_report(analysis: Appraisal, path: str | PathLike[str]) -> None:
-    """Write the page to a file."""
-    write_atomically(path, report_html(analysis))
+def write_report(
+    analysis: Appraisal,
+    path: str | PathLike[str],
+    around: str | Iterable[object] | None = None,
+    steps: int = 1,
+) -> None:
+    """Write the page to a file: of the whole graph, or of the part around some variables."""
+    shown = analysis.graph if around is None else analysis.graph.neighbourhood(around, steps)
+    write_atomically(path, report_html(analysis, shown))
 
 
-def report_html(analysis: Appraisal) -> str:
-    """The page, with its style and its script inside."""
+def report_html(analysis: Appraisal, graph: Graph) -> str:
+    """The page of this part of the analysis's graph, with its style and its script inside."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -61,11 +67,11 @@ def report_html(analysis: Appraisal) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": _percent, "names": _names, "numbered": _numbered}
-    environment.globals |= {"p_text": p_text, "shading": shading, "sure": _SURE}
+    environment.filters |= {"percent": percent, "names": _names, "numbered": _numbered}
+    environment.globals |= {"p_text": p_text, "shading": shading, "sure": SURE}
     script = (_ASSETS / "page.js").read_text("utf-8")
     html = environment.get_template("page.html").render(
-        **_contents(analysis),
+        **_contents(analysis, graph),
         style=(_ASSETS / "page.css").read_text("utf-8"),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -73,10 +79,10 @@ def report_html(analysis: Appraisal) -> str:
     return printable(html)
 
 
-def _contents(analysis: Appraisal) -> dict[str, Any]:
-    result, graph = analysis.result, analysis.result.graph
-    picture = picture_of(graph)
-    rows = [_row(analysis, each, picture.curves) for each in analysis.edges().to_dict("records")]
+def _contents(analysis: Appraisal, graph: Graph) -> dict[str, Any]:
+    result, picture, shown = analysis.result, picture_of(graph), set(graph.names)
+    records = analysis.edges().to_dict("records")
+    rows = [_row(analysis, r, picture.curves) for r in records if {r["left"], r["right"]} <= shown]
     rows.sort(key=lambda row: (-row.confidence, -abs(row.strength or 0)))
     return {
         "analysis": analysis,
@@ -84,7 +90,9 @@ def _contents(analysis: Appraisal) -> dict[str, Any]:
         "picture": picture,
         "rows": rows,
         "key": key_to_marks([row.edge for row in rows], graph.kind),
-        "hidden": result.hidden.to_dict("records"),
+        "hidden": [
+            h for h in result.hidden.to_dict("records") if shown & {*h["children"], *h["parents"]}
+        ],
         "violations": analysis.fit.violations.head(_MOST_VIOLATIONS).to_dict("records"),
         "warnings": list(dict.fromkeys([*analysis.warnings, *result.conflicts])),
         "recipe": recipe(analysis.settings),
@@ -100,7 +108,7 @@ def _row(analysis: Appraisal, record: Any, curves: dict[Edge, Curve]) -> _Row:
     return _Row(
         edge=edge,
         meaning=record["meaning"],
-        evidence=analysis.explain(a, b).splitlines(),
+        evidence=analysis.explain(a, b).removeprefix(record["meaning"]).strip().splitlines(),
         strength=None if math.isnan(record["strength"]) else record["strength"],
         signed=analysis.unsigned.isdisjoint((a, b)),
         high=record.get("high", ""),
@@ -119,11 +127,6 @@ def _used(result: Result) -> dict[str, str]:
         if isinstance(value, str | int | float) and name not in ("n_jobs", "progress"):
             used[name] = f"{value:.4g}" if isinstance(value, float) else str(value)
     return used
-
-
-def _percent(share: float) -> int:
-    """To the nearest whole number, except that 100 means always."""
-    return 100 if math.isclose(share, 1) else min(round(100 * share), 99)
 
 
 def _numbered(rows: list[_Row]) -> list[tuple[int, _Row]]:

@@ -7,6 +7,7 @@ from unicodedata import east_asian_width
 import numpy as np
 
 from pagjit.analysis.report.layout import place
+from pagjit.analysis.report.routing import CLEARANCES, Obstacles, detour, is_clear, rounded
 from pagjit.arrays import Floats, Ints
 from pagjit.graph.edges import Edge, name_edges
 from pagjit.graph.graph import Graph
@@ -19,8 +20,7 @@ _HEIGHT, _MARGIN = 30, 30
 _MARK_WIDTH = 11
 _MARK_LENGTHS = {"-": 0, "o": 9, "<": 10, ">": 10}
 # How far an edge may bow to miss other boxes, as shares of its length
-_BOWS = np.array([0, 0.12, -0.12, 0.24, -0.24, 0.38, -0.38])
-_ALONG = np.linspace(0, 1, 41)[:, None]
+_BOWS = np.array([0, 0.1, -0.1, 0.2, -0.2, 0.3, -0.3])
 
 
 class Box(NamedTuple):
@@ -68,11 +68,20 @@ def picture_of(graph: Graph) -> Picture:
     directed = np.array([edge.symbol in ("-->", "o->") for edge in edges], bool)
     centres = place(sizes, pairs, directed).round(1)
 
-    choices = _BOWS if len(edges) <= _MOST_BENT_EDGES else _BOWS[:1]
-    bows = np.array([_clearest_bow(pair, centres, sizes, choices) for pair in pairs])
+    obstacles, curves = Obstacles(centres, sizes / 2), {}
+    bows = np.zeros(len(pairs))
+    if len(edges) <= _MOST_BENT_EDGES:
+        bows[:] = [_flattest_bow(pair, obstacles) for pair in pairs]
     ports = _ports(pairs, _controls(centres[pairs], bows), centres, sizes)
     controls = _controls(ports, bows)
-    curves = {edge: _curve(edge.symbol, ports[i], controls[i]) for i, edge in enumerate(edges)}
+    for i, edge in enumerate(edges):
+        (start, end), others = ports[i], _without(obstacles, pairs[i])
+        if is_clear(start, controls[i], end, others):
+            curves[edge] = _bowed(edge.symbol, np.array([start, controls[i], end]))
+        else:
+            clearance = CLEARANCES[i % len(CLEARANCES)]
+            points = detour(ports[i], others, obstacles.only(pairs[i]), clearance)
+            curves[edge] = _winding(edge.symbol, points, clearance)
 
     bulges = (ports.mean(axis=1) + controls) / 2
     extremes = np.vstack([centres - sizes / 2, centres + sizes / 2, bulges])
@@ -106,15 +115,15 @@ def _controls(ends: Floats, bows: Floats) -> Floats:
     return controls
 
 
-def _clearest_bow(pair: Ints, centres: Floats, sizes: Floats, choices: Floats) -> float:
-    """The flattest of the curves that run under the fewest other boxes."""
-    start, end = centres[pair]
-    near = np.hypot(*(centres - (start + end) / 2).T) < (math.dist(start, end) + sizes[:, 0]) / 2
-    near[pair] = False
-    controls = _controls(centres[pair], choices)[:, None]
-    points = (1 - _ALONG) ** 2 * start + 2 * _ALONG * (1 - _ALONG) * controls + _ALONG**2 * end
-    under = (np.abs(points[:, :, None] - centres[near]) < sizes[near] / 2 + 5).all(axis=3)
-    return float(choices[under.any(axis=1).sum(axis=1).argmin()])
+def _without(obstacles: Obstacles, pair: Ints) -> Obstacles:
+    return obstacles.only(np.delete(np.arange(len(obstacles.centres)), pair))
+
+
+def _flattest_bow(pair: Ints, obstacles: Obstacles) -> float:
+    """Of those that miss all other boxes, if any does."""
+    (start, end), others = obstacles.centres[pair], _without(obstacles, pair)
+    curves = zip(_BOWS, _controls(obstacles.centres[pair], _BOWS), strict=True)
+    return next((bow for bow, control in curves if is_clear(start, control, end, others)), 0.0)
 
 
 def _ports(pairs: Ints, controls: Floats, centres: Floats, sizes: Floats) -> Floats:
@@ -144,14 +153,27 @@ def _fanned_out(angles: Floats, size: Floats) -> Floats:
     return ring[order.argsort()]
 
 
-def _curve(symbol: str, ports: Floats, control: Floats) -> Curve:
-    ends, stops = [], []
-    for mark, port in zip(symbol[::2], ports, strict=True):
-        inward = (port - control) / math.dist(port, control)
+def _bowed(symbol: str, points: Floats) -> Curve:
+    ends, (start, control, end) = _with_marks(symbol, points)
+    return Curve(f"M{_numbers(*start)}Q{_numbers(*control, *end)}", ends)
+
+
+def _winding(symbol: str, points: Floats, clearance: float) -> Curve:
+    ends, points = _with_marks(symbol, points)
+    turns = (f"L{_numbers(*a)}Q{_numbers(*b, *c)}" for a, b, c in rounded(points, clearance))
+    return Curve(f"M{_numbers(*points[0])}{''.join(turns)}L{_numbers(*points[-1])}", ends)
+
+
+def _with_marks(symbol: str, points: Floats) -> tuple[tuple[End, End], Floats]:
+    """The marks at both ends of a line through these points, and the line cut short of them."""
+    ends, short = [], points.copy()
+    for mark, last, previous in (symbol[0], 0, 1), (symbol[2], -1, -2):
+        port = points[last]
+        inward = (port - points[previous]) / math.dist(port, points[previous])
         angle = math.degrees(math.atan2(inward[1], inward[0]))
         ends.append(End(mark, round(port[0]), round(port[1]), round(angle)))
-        stops.append(port.round() - _MARK_LENGTHS[mark] * inward)
-    return Curve(f"M{_numbers(*stops[0])}Q{_numbers(*control, *stops[1])}", (ends[0], ends[1]))
+        short[last] = port.round() - _MARK_LENGTHS[mark] * inward
+    return (ends[0], ends[1]), short
 
 
 def _numbers(*values: float) -> str:

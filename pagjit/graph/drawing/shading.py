@@ -8,10 +8,10 @@ from typing import NamedTuple
 from pagjit.errors import InputError
 from pagjit.graph.drawing.dot import BLUE, INK, VERMILION, Entry, Style
 from pagjit.graph.edges import Edge
+from pagjit.graph.meaning import UNSURE
 
 ByPair = Mapping[tuple[str, str], float]
 
-UNSURE = 0.5
 _MOST_LABELLED_EDGES = 40
 _ROOM_FOR_LABELS: Style = {"labeldistance": 2.1, "labelangle": 35, "labelfontsize": 8, "minlen": 2}
 

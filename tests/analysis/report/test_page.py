@@ -53,8 +53,8 @@ def show(browser, tmp_path):
         tab.on(event, lambda complaint: complaints.append(str(complaint)))
     tab.on("request", lambda request: requests.append(request.url))
 
-    def open_page(analysis):
-        analysis.save(path)
+    def open_page(analysis, **part):
+        analysis.save(path, **part)
         tab.goto(path.as_uri())
         return tab
 
@@ -102,7 +102,7 @@ def test_a_click_on_each_edge_gives_its_meaning_and_evidence(show, analysis):
         page.mouse.click(*page.locator(".edge", has_text=title).locator(".line").evaluate(midpoint))
         assert page.text_content("#details .meaning") == printed(edge.meaning)
         evidence = page.locator("#details .evidence").all_text_contents()
-        assert evidence == printed(analysis.explain(edge.left, edge.right)).splitlines()
+        assert evidence == printed(analysis.explain(edge.left, edge.right)).splitlines()[1:]
         assert page.text_content("#details dd") == f"{edge.confidence:.0%}"
     page.keyboard.press("Escape")
     assert page.inner_text("#details") == ""
@@ -116,6 +116,12 @@ def test_the_slider_the_search_box_and_the_table(show, analysis):
         kept = (edges.confidence > (threshold - 0.5) / 100).sum()
         assert drawn(page) == len(column(page, 1)) == kept
         assert (kept < len(edges)) == (threshold > least)
+
+    page.fill("#confidence", str(least + 1))
+    page.select_option("#share", "adjacent")
+    kept = (edges.adjacent > (least + 0.5) / 100).sum()
+    assert drawn(page) == len(column(page, 1)) == kept > (edges.confidence > least / 100).sum()
+    page.fill("#confidence", "0")
 
     page.get_by_role("button", name="Strength").click()
     sizes = [abs(float(cell)) for cell in column(page, 4)]

@@ -7,6 +7,7 @@ const canvas = one("#canvas");
 const details = one("#details");
 const search = one("#search");
 const slider = one("#confidence");
+const share = one("#share");
 const nodes = all(".node");
 const lines = new Map(all(".edge").map((line) => [line.dataset.edge, line]));
 const edges = all("#edges tbody tr").map((row) => ({
@@ -14,6 +15,7 @@ const edges = all("#edges tbody tr").map((row) => ({
   number: row.dataset.edge,
   ends: [row.dataset.left, row.dataset.right],
   confidence: Number(row.dataset.confidence),
+  adjacent: Number(row.dataset.adjacent),
 }));
 
 // What is shown follows from the search box, the slider and the choice.
@@ -32,7 +34,7 @@ function refresh() {
   const focused = searching || chosen.edge !== undefined || chosen.name !== undefined;
   const lit = new Set();
   for (const edge of edges) {
-    const sure = edge.confidence >= slider.valueAsNumber;
+    const sure = edge[share.value] >= slider.valueAsNumber;
     const inFocus = chosen.edge ? edge === chosen.edge : edge.ends.some(picked);
     if (sure && inFocus) edge.ends.forEach((name) => lit.add(name));
     edge.row.hidden = !sure || (searching && !edge.ends.some(matchesSearch));
@@ -101,7 +103,7 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") choose({});
   if (event.key === "Enter" && event.target.matches("tr")) activate(event.target);
 });
-slider.addEventListener("input", refresh);
+for (const control of [slider, share]) control.addEventListener("input", refresh);
 search.addEventListener("input", () => {
   choose({});
   frame(all(".node:not(.dim)"));
