@@ -6,7 +6,9 @@ describes the options.
 
 from typing import Any
 
+from pagjit.data.names import several
 from pagjit.search import options as of
+from pagjit.search.factors.driver import pag_of_factor_model
 from pagjit.search.fci import fci as fci_loop
 from pagjit.search.fci import star_fci
 from pagjit.search.fcit.loop import fcit as fcit_loop
@@ -66,8 +68,13 @@ def lv_boss(data: object, **options: Any) -> Result:
     `data` is a table of numbers or a `Covariance`. The result's `.hidden` lists the hidden causes,
     `.model` is the DAG that has them, and `.graph` is always a legal PAG. The search assumes linear
     effects and no selection. For skewed or ordinal columns use `model="rank"`.
+
+    `indicators` names the columns, or "all", that only measure hidden causes, as the items of a
+    questionnaire do. Then `.loadings` has the factors, and `.structure` is the PAG over those and
+    the other columns.
     """
-    return run("lv_boss", pag_of_best_model, data, options, start="boss")
+    driver = pag_of_factor_model if several(options["indicators"]) else pag_of_best_model
+    return run("lv_boss", driver, data, options, start="boss")
 
 
 @taking(of.BossOptions)

@@ -91,7 +91,8 @@ class BossFciOptions(BossOptions, GfciOptions): ...
 class GraspFciOptions(GraspOptions, GfciOptions): ...
 
 
-class LvBossOptions(_Restarted, _Penalised): ...
+class LvBossOptions(_Restarted, _Penalised):
+    indicators: Chosen = ()
 
 
 class Options(FcitOptions, GraspFciOptions, LvBossOptions):

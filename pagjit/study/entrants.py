@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+from pagjit.data.names import several
 from pagjit.errors import InputError, listing
 from pagjit.graph.graph import Graph
 from pagjit.search.catalogue import SEARCHES, Search, find_search, options_of
@@ -86,7 +87,11 @@ def _ours(label: str, search: Search, given: dict[str, Any]) -> Entrant:
 
 
 def settings_of(search: Search, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that can change the search's graph, with their defaults."""
+    """The options that can change the search's graph, with their defaults.
+
+    Journals from before there were `indicators` have fingerprints without them.
+    """
     parameters = inspect.signature(search).parameters
-    names = [name for name in options_of(search) if name not in ("n_jobs", "progress")]
+    idle = "n_jobs", "progress", *["indicators"] * (not several(given.get("indicators")))
+    names = [name for name in options_of(search) if name not in idle]
     return {name: given.get(name, parameters[name].default) for name in names}

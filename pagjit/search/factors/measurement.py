@@ -41,13 +41,15 @@ def find_factors(items: Items) -> Factors:
     while (model := _model_with(count, items, least_items=2)) is None:
         count -= 1
     while not items.stop[0]:
-        rival = _model_with(model.count + 1, items, LEAST_ITEMS)
-        if rival is None or items.bic(rival) >= items.bic(model):
+        # With two factors missing, one more may only take an item from each.
+        rivals = (_model_with(model.count + more, items, LEAST_ITEMS) for more in (1, 2))
+        better = next((r for r in rivals if r and items.bic(r) < items.bic(model)), None)
+        if better is None:
             break
-        model = rival
-    # A factor has no direction of its own. Let it rise with most of its items.
-    own = model.main[:, None] == np.arange(model.count)
-    signs = np.where((model.loadings * own).sum(axis=0) < 0, -1, 1)
+        model = better
+    # A factor has no direction of its own. Let it rise with most of its items, or the stronger.
+    own = model.loadings * (model.main[:, None] == np.arange(model.count))
+    signs = np.where(np.sign(own).sum(axis=0) + np.tanh(own.sum(axis=0)) / 2 < 0, -1, 1)
     return Factors(model.loadings * signs + 0.0, model.among * np.outer(signs, signs), model.errors)
 
 

@@ -84,6 +84,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     required: Ints  # and those that it joins
     changes: Changes
     model: HiddenModel | None = None
+    structure: "Evidence | None" = None  # of the search among the factors and the other columns
 
     @cached_property
     def dag(self) -> Graph | None:
@@ -146,6 +147,9 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
         first, mag = self.first_separation(x, y), self._mag_edges
         if mag is None or are_separated(mag, x, y, np.array(first.members, np.int64)):
             return first
+        return self._separation_in(mag, x, y)
+
+    def _separation_in(self, mag: Edges, x: int, y: int) -> Separation:
         nothing = np.zeros(0, np.int64)
         return Separation(np.flatnonzero(blocking_set(mag, x, y, nothing, nothing)).tolist(), "mag")
 
@@ -154,7 +158,8 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
         if (row := self.row(x, y)) is not None:
             return Separation(self.tested.members(row).tolist(), "test", float(self.tested.p[row]))
         if self.dag is None:
-            return Separation([], "test")
+            mag = self._mag_edges
+            return Separation([], "test") if mag is None else self._separation_in(mag, x, y)
         earlier, later = sorted((x, y), key=self.places.__getitem__)
         parents = np.flatnonzero(self.dag.marks[later] == TAIL)
         return Separation(parents[parents != earlier].tolist(), "dag")

@@ -47,6 +47,20 @@ class Explainer:
 
     def explain(self, first: str, second: str) -> str:
         """The story of one pair, in a few sentences."""
+        model, among, pair = (
+            self._evidence.model,
+            self._evidence.structure,
+            {str(first), str(second)},
+        )
+        is_hidden = model is not None and not pair.isdisjoint(model.graph.latent)
+        if among is not None and pair <= set(among.graph.names):
+            story = f"In the structure: {Explainer(among)._of_nodes(first, second)}"
+            return story if is_hidden else f"{self._of_nodes(first, second)}\n{story}"
+        if model is not None and is_hidden:
+            return model.why_hidden(first, second)
+        return self._of_nodes(first, second)
+
+    def _of_nodes(self, first: str, second: str) -> str:
         graph = self._evidence.graph
         a, b = graph.index(first), graph.index(second)
         if a == b:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pagjit.data.column import NUMBER, Column, Columns
+from pagjit.data.names import several
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text, write_atomically
 from pagjit.graph.formats.document import dump_document, load_document
@@ -83,11 +84,29 @@ class Result:
     @property
     def hidden(self) -> "pd.DataFrame":
         """A row for each hidden cause found: `name`, `children`, `parents`, and `gain` in BIC."""
-        return hidden_table(self._evidence.model)
+        return hidden_table(self._evidence.model, self.structure.names if self.structure else ())
+
+    @property
+    def loadings(self) -> "pd.DataFrame":
+        """Standardised weights: a row for each variable, and a column for each hidden cause."""
+        import pandas as pd
+
+        if (model := self._evidence.model) is None:
+            return pd.DataFrame(index=list(self.graph.names))
+        return pd.DataFrame(model.loadings, list(model.columns), list(model.hidden), copy=True)
+
+    @property
+    def structure(self) -> Graph | None:
+        """With `indicators`, the PAG over the factors and the other columns. Otherwise None."""
+        if (among := self._evidence.structure) is not None:
+            return among.graph
+        if several(self.options.get("indicators")):
+            return Graph._trusted(self.graph.marks[:0, :0], (), "pag")
+        return None
 
     @property
     def dag(self) -> Graph | None:
-        """The score search's DAG: one in the CPDAG, or where a PAG search began. None for FCI."""
+        """The score search's DAG: one in the CPDAG, or where a PAG search began, if from one."""
         return self._evidence.dag
 
     @property

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pagjit.arrays import Ints
+from pagjit.arrays import Floats, Ints
 from pagjit.data.column import NUMBER, Column, Columns
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
@@ -101,6 +102,7 @@ def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:
         "required": [named(pair) for pair in evidence.required.tolist()],
         "imposed": _changes_to_rows(evidence.changes, names),
         **_model_to_dict(evidence.model),
+        **_structure_to_dict(evidence.structure),
     }
 
 
@@ -135,6 +137,7 @@ def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
         required=_pairs(saved["required"], graph),
         changes=_changes_from_rows(saved.get("imposed", []), graph),
         model=_model_from_dict(saved, graph) if "model" in saved else None,
+        structure=_structure_from_dict(saved["structure"]) if "structure" in saved else None,
     )
 
 
@@ -232,20 +235,63 @@ def _changes_from_rows(rows: list[dict[str, Any]], graph: Graph) -> Changes:
     return changes
 
 
+def _structure_to_dict(among: Evidence | None) -> dict[str, Any]:
+    if among is None:
+        return {}
+    return {"structure": {"graph": graph_to_dict(among.graph), **evidence_to_dict(among)}}
+
+
+def _structure_from_dict(saved: Mapping[str, Any]) -> Evidence:
+    return evidence_from_dict(saved, graph_from_dict(saved["graph"]))
+
+
 def _model_to_dict(model: HiddenModel | None) -> dict[str, Any]:
     if model is None:
         return {}
+    names = model.columns + model.hidden
+
+    def rows(pairs: Ints, weights: Floats) -> list[dict[str, Any]]:
+        each = sorted(zip(pairs.tolist(), weights.tolist(), strict=True))
+        return [{"pair": [names[a], names[b]], "weight": _or_null(w)} for (a, b), w in each]
+
     gains = zip(model.hidden, model.gains.tolist(), strict=True)
-    hidden = [{"name": name, "gain": None if math.isnan(gain) else gain} for name, gain in gains]
-    return {"model": graph_to_dict(model.graph), "hidden": hidden}
+    saved = {
+        "model": graph_to_dict(model.graph),
+        "hidden": [{"name": name, "gain": _or_null(gain)} for name, gain in gains],
+    }
+    if model.weights is not None:
+        saved["weights"] = rows(model.arrows, model.weights)
+        saved["shared_errors"] = rows(np.sort(model.shared), model.shared_weights)
+    return saved
 
 
 def _model_from_dict(saved: Mapping[str, Any], graph: Graph) -> HiddenModel:
-    dag, rows = graph_from_dict(saved["model"]), saved["hidden"]
-    hidden = tuple(row["name"] for row in rows)
-    if dag.names != graph.names + hidden:
-        raise ValueError("the nodes of model are not those of the graph and the hidden ones")
-    far, near, marks = MarkList.of(dag)
-    arrows = np.column_stack([far, near])[marks == ARROW]
-    gains = np.array([math.nan if row["gain"] is None else float(row["gain"]) for row in rows])
-    return HiddenModel(graph.names, hidden, arrows, gains)
+    def numbers(key: str, field: str) -> Floats:
+        return np.array(
+            [math.nan if row[field] is None else float(row[field]) for row in saved[key]]
+        )
+
+    def pairs(key: str) -> Ints:
+        ends = [[dag.index(name) for name in row["pair"]] for row in saved[key]]
+        return np.array(ends, np.int64).reshape(len(ends), 2)
+
+    dag, hidden = graph_from_dict(saved["model"]), tuple(row["name"] for row in saved["hidden"])
+    arrows = np.argwhere(dag.marks == ARROW)
+    model = HiddenModel(graph.names, hidden, arrows, numbers("hidden", "gain"))
+    if "weights" in saved:
+        model = replace(
+            model,
+            arrows=pairs("weights"),
+            weights=numbers("weights", "weight"),
+            shared=pairs("shared_errors"),
+            shared_weights=numbers("shared_errors", "weight"),
+        )
+    size = len(graph.names + hidden)
+    is_within = max(model.arrows.max(initial=0), model.shared.max(initial=0)) < size
+    if not is_within or dag.names != model.graph.names or dag != model.graph:
+        raise ValueError("model does not fit the graph, the hidden nodes or the weights")
+    return model
+
+
+def _or_null(number: float) -> float | None:
+    return None if math.isnan(number) else number

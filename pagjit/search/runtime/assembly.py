@@ -14,14 +14,12 @@ from pagjit.search.knowledge.conflicts import conflict_warning, list_conflicts
 from pagjit.search.knowledge.constraints import excluded
 from pagjit.search.knowledge.marks import directed_by_knowledge, lay_marks
 from pagjit.search.results.evidence import Evidence, MarkList, Pair
-from pagjit.search.results.hidden import HiddenModel, hidden_names
+from pagjit.search.results.hidden import NO_PAIRS, HiddenModel, hidden_names
 from pagjit.search.results.reasons import NO_CHANGES, Changes, Why, ends_of
 from pagjit.search.results.result import Result
 from pagjit.search.results.saving import plain
 from pagjit.search.runtime.outcome import Model, Outcome
 from pagjit.search.runtime.problem import Problem
-
-_NO_PAIRS = np.zeros((0, 2), np.int64)
 
 
 def to_result(
@@ -31,6 +29,8 @@ def to_result(
     if outcome.separators is not None:
         _judge(problem, outcome)
     changes, conflicts = _add_knowledge(problem, outcome)
+    if outcome.structure is not None:  # that is where the knowledge met the data
+        conflicts = list(outcome.structure.conflicts)
     return Result(
         algorithm=algorithm,
         bic=_bic(problem, outcome),
@@ -96,7 +96,7 @@ def _evidence(problem: Problem, outcome: Outcome, changes: Changes) -> Evidence:
         x, y = int(columns[pair[0]]), int(columns[pair[1]])
         return min(x, y), max(x, y)
 
-    apart = required = _NO_PAIRS
+    apart = required = NO_PAIRS
     if problem.constraints.known:
         apart = _in_order(columns[_kept_apart(problem, outcome, changes)])
         required = _in_order(columns[np.argwhere(problem.constraints.required)])
@@ -113,13 +113,22 @@ def _evidence(problem: Problem, outcome: Outcome, changes: Changes) -> Evidence:
         required=required,
         changes=changes.renumbered(columns) if len(changes.far) else changes,
         model=None if outcome.model is None else _named(outcome.model, problem),
+        structure=None if outcome.structure is None else outcome.structure._evidence,
     )
 
 
 def _named(model: Model, problem: Problem) -> HiddenModel:
     names, count = tuple(problem.dataset.names), len(model.gains)
     nodes = np.concatenate([problem.dataset.columns, len(names) + np.arange(count)])
-    return HiddenModel(names, hidden_names(count, names), nodes[model.arrows], model.gains)
+    return HiddenModel(
+        columns=names,
+        hidden=model.names or hidden_names(count, names),
+        arrows=nodes[model.arrows],
+        gains=model.gains,
+        weights=model.weights,
+        shared=nodes[model.shared],
+        shared_weights=model.shared_weights,
+    )
 
 
 def _dag_marks(dag: Dag, columns: Ints) -> MarkList:

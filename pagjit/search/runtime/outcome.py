@@ -9,13 +9,19 @@ from pagjit.kernels.graphs.marks import Edges
 from pagjit.kernels.graphs.orientation.separators import Separators
 from pagjit.kernels.score.dags import Dag
 from pagjit.search.results.evidence import Refusal
+from pagjit.search.results.hidden import NO_PAIRS, NO_WEIGHTS
+from pagjit.search.results.result import Result
 
 
 class Model(NamedTuple):
     """A DAG with hidden nodes, which are numbered after the variables."""
 
     arrows: Ints  # rows (cause, effect)
+    weights: Floats  # standardised, of each arrow
     gains: Floats  # in BIC, of each hidden node
+    shared: Ints = NO_PAIRS  # the indicators that share an error
+    shared_weights: Floats = NO_WEIGHTS  # the correlations of those errors
+    names: tuple[str, ...] = ()  # of the hidden nodes, if the search has chosen them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,3 +38,4 @@ class Outcome:
     unoriented: bool = False  # the search was stopped while its graph was too dense for the rules
     mag: Marks | None = None  # of the graph, if the search has moved it away from the DAG
     model: Model | None = None
+    structure: Result | None = None  # of the search among the factors and the other columns
