@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+import pagjit
+
 
 class Questionnaire(NamedTuple):
     """The answers, the items of each factor, and the links as (cause, effect)."""
@@ -46,3 +48,20 @@ def on_a_scale(values: np.ndarray, points: int, rng: np.random.Generator) -> np.
     """Equal steps from -2.2 to 2.2 standard deviations, each column's shifted by up to 0.7."""
     shifted = values / values.std(axis=0) + rng.uniform(-0.7, 0.7, values.shape[1])
     return 1 + np.digitize(shifted, np.linspace(-2.2, 2.2, points + 1)[1:-1])
+
+
+def scales_of(result: pagjit.Result) -> dict[str, set[str]]:
+    """For each hidden cause, the variables that load most on it."""
+    sizes = result.loadings.abs()
+    sizes = sizes[sizes.any(axis=1)]
+    return {h: set(sizes.index[sizes.idxmax(axis=1) == h]) for h in sizes}
+
+
+def links_found(result: pagjit.Result, truth: Questionnaire) -> set[tuple[int, ...]] | None:
+    """The edges of `structure`, each with its earlier factor first. None if a factor is wrong."""
+    scales = scales_of(result)
+    if sorted(map(sorted, scales.values())) != sorted(map(sorted, truth.scales)):
+        return None
+    assert result.structure is not None
+    ends = result.structure.edges()[["left", "right"]].to_numpy()
+    return {tuple(sorted(truth.scales.index(scales[h]) for h in pair)) for pair in ends}

@@ -13,7 +13,7 @@ from pagjit.analysis.fit.pairs import pairs_of
 from pagjit.analysis.resampling import Resampler, Running, edge_rows, run_each, search_whole
 from pagjit.analysis.votes import Votes, support_of
 from pagjit.checks import check_between
-from pagjit.data.names import listed
+from pagjit.data.names import listed, several
 from pagjit.errors import InputError, holding_warnings, noting_warnings, warn
 from pagjit.graph.graph import Graph
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
@@ -84,6 +84,11 @@ def tune(
     """
     running = Running(resamples, n_jobs, scheduler, progress).check()
     search, options = find_search(algorithm, PAG_SEARCHES), listed(options)
+    if several(options.get("indicators")):
+        raise InputError(
+            "tune compares the graphs of the columns, and with indicators nearly all are adjacent "
+            "at any penalty. Use analyze, which says how sure each factor and each link is."
+        )
     penalties = _checked(search, options, "penalty", penalties, math.inf)
     alphas = _checked(search, options, "alpha", alphas, 1)
     said: list[str] = []

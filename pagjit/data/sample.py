@@ -75,6 +75,9 @@ class Sample(ABC):
         """Give the warnings that a search would, for work that needs no `dataset`."""
         self.dataset(modelling)
 
+    def suggest_indicators(self) -> None:  # noqa: B027
+        """Warn, if the columns look like the items of a questionnaire."""
+
     def describe(self) -> str:
         """A few lines on how the columns were typed."""
         return f"{len(self.names):,} variables"

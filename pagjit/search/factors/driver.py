@@ -30,7 +30,7 @@ def pag_of_factor_model(problem: Problem) -> Outcome:
     across = correlation[np.ix_(items, others)]
     joint, worth = joint_covariance(factors, across, correlation[np.ix_(others, others)])
     left = across - factors.loadings @ joint[len(others) :, : len(others)]
-    warn_of_bypasses(left, *([problem.names[v] for v in part] for part in (items, others)), n)
+    warn_of_bypasses(left, [problem.names[v] for v in items], [problem.names[v] for v in others], n)
 
     hidden = hidden_names(problem.size, problem.dataset.names)
     nodes = {

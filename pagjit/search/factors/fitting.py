@@ -6,7 +6,7 @@ parameter is a pair of column numbers, and one formula gives every slope and all
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +17,8 @@ _ROUNDS, _HALVINGS, _TOLERANCE = 50, 12, 1e-7
 _RIDGE = 1e-8
 
 
-class Factors(NamedTuple):
+@dataclass(frozen=True)
+class Factors:
     """Standardised factors behind standardised items. What is zero is no parameter."""
 
     loadings: Floats  # [item, factor]
@@ -32,7 +33,8 @@ class Factors(NamedTuple):
     @property
     def main(self) -> Ints:
         """The factor on which each item loads most, or -1."""
-        return np.abs(np.pad(self.loadings, ((0, 0), (1, 0)))).argmax(axis=1) - 1
+        after_zeros = np.pad(self.loadings, ((0, 0), (1, 0)))
+        return np.asarray(np.abs(after_zeros).argmax(axis=1) - 1)
 
     @property
     def sizes(self) -> Ints:
@@ -96,7 +98,7 @@ class Slopes:
         """Between two lists of parameters."""
         a, b = self._products[these[:, 0]], self._products[these[:, 1]]
         c, d = those.T
-        return a[:, c] * b[:, d] + a[:, d] * b[:, c]
+        return np.asarray(a[:, c] * b[:, d] + a[:, d] * b[:, c])
 
     def own_information(self, pairs: Ints) -> Floats:
         """The diagonal of `information(pairs, pairs)`."""

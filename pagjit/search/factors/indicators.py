@@ -69,7 +69,7 @@ def warn_of_items(model: Factors, names: Sequence[str], residual: float, n: floa
     if residual**2 - 1 / n > _POOR_FIT**2:
         warn(
             f"The factors fit the indicators poorly: they miss their correlations by {residual:.2f}"
-            f" (root mean square; the usual limit is {_POOR_FIT}). Some indicators may cause others."
+            f" (root mean square; the usual limit is {_POOR_FIT}). Some may cause others."
         )
 
 

@@ -13,7 +13,7 @@ from pagjit.arrays import Flags, Floats, Ints
 from pagjit.search.factors.exploring import count_factors, rotated_loadings
 from pagjit.search.factors.fitting import Factors, Slopes, fitted, misfit
 
-LEAST_LOADING = 0.2
+_LEAST_LOADING, _LEAST_SECOND = 0.2, 0.3  # an item's first loading, and any other
 LEAST_ITEMS = 3  # that it takes to tell a factor's loadings
 _LEAST_SHARED = 0.2  # the correlation of two errors
 _MOST_ALIKE = 0.85  # the correlation of two factors, beyond which they are usually taken as one
@@ -76,7 +76,7 @@ def _model_with(count: int, items: Items, least_items: int) -> Factors | None:
         return None
     loadings = rotated_loadings(items.correlation, count)
     largest = np.abs(loadings).max(axis=1, keepdims=True)
-    loadings[np.abs(loadings) < largest.clip(min=LEAST_LOADING)] = 0
+    loadings[np.abs(loadings) < largest.clip(min=_LEAST_LOADING)] = 0
     if np.count_nonzero(loadings, axis=0).min() < least_items:
         return None
     model = _refined(_simple(loadings, items), items)
@@ -138,9 +138,10 @@ def _worth(
 ) -> Floats:
     """What these values gain in BIC, before their cost. One that is small is worth under 0."""
     spread = np.sqrt(model.errors.diagonal())
-    least = np.hstack(
-        [_LEAST_SHARED * np.outer(spread, spread), np.full(model.loadings.shape, LEAST_LOADING)]
-    )
+    main = model.main[:, None]
+    is_first = (main < 0) | (main == np.arange(model.count))
+    of_loadings = np.where(is_first, _LEAST_LOADING, _LEAST_SECOND)
+    least = np.hstack([_LEAST_SHARED * np.outer(spread, spread), of_loadings])
     share = np.abs(values) / least[*pairs.T]
     # Rounded, so that additions that fit alike are not ordered by rounding errors.
     return np.where(share < 1, share - 1, items.n * values**2 * information).round(3)

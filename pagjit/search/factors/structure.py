@@ -49,7 +49,6 @@ def problem_of_structure(
     with holding_warnings([]):  # the whole problem has given them
         options = Options(**settings, penalty=whole.penalty)
         problem = Problem(Covariance(matrix, max(n, MIN_ROWS), names), options, whole.control)
-        whole.stats["penalty"] = problem.penalty
     if whole.constraints.known:
         in_order = [members[j] for j in problem.dataset.columns]
         problem.constraints = _inherited(whole.constraints, in_order, problem.dataset.most_parents)

@@ -35,9 +35,9 @@ class HiddenModel:
 
     @cached_property
     def graph(self) -> Graph:
-        """The DAG. Its `latent` are the hidden nodes, and then E1, E2, ... for shared errors."""
+        """The DAG. Its `latent` are the hidden nodes, and then Error1, ... for shared errors."""
         names = self.columns + self.hidden
-        errors = hidden_names(len(self.shared), names, "E")
+        errors = hidden_names(len(self.shared), names, "Error")
         pairs = np.array(sorted(map(sorted, self.shared.tolist())), np.int64)
         marks = marks_of_model(self.arrows, pairs, len(names))
         return Graph._trusted(marks, names + errors, "dag", self.hidden + errors)
@@ -80,7 +80,9 @@ class HiddenModel:
                     f"In the model, {names[cause]} affects {names[effect]} by way of the hidden "
                     f"{_both(ways)}."
                 )
-        if shared := [names[h] for h in sorted(above[x] & above[y])]:
+        common = above[x] & above[y]
+        direct = common.intersection(self.parents(x), self.parents(y))
+        if shared := [names[h] for h in sorted(direct or common)]:
             many = len(shared) > 1
             sentences.append(
                 f"The hidden cause{'s' * many} {_both(shared)} affect{'s' * (not many)} both."

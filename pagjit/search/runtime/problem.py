@@ -6,6 +6,7 @@ from typing import Any
 
 from pagjit.data.dataset import Modelling
 from pagjit.data.inputs import as_sample
+from pagjit.data.names import several
 from pagjit.data.sample import Typing
 from pagjit.kernels.fci.findings import Findings, Tester
 from pagjit.kernels.models.custom import Callbacks, new_custom
@@ -43,6 +44,8 @@ class Problem:
             threads=int(chosen or all_cores()),
         )
         self.dataset = dataset = sample.dataset(modelling)
+        if not several(options.indicators):
+            sample.suggest_indicators()
         self.size = len(dataset.columns)
         self.constraints = constraints_of(
             sample.knowledge(options.knowledge),
