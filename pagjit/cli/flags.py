@@ -136,6 +136,8 @@ def add_search_options(parser: ArgumentParser, without: Collection[str] = ()) ->
     add("tuck_depth", "GRaSP's longest run of tucks", whole)
     add("uncovered_depth", "for GRaSP", whole)
     add("nonsingular_depth", "for GRaSP", whole)
+    about = "for lv_boss: items that only measure hidden causes, or all; by default none"
+    add("indicators", about, list_of(str, "COLUMN"))
     add("time_limit", "then give the graph so far", {"type": float, "metavar": "SECONDS"})
 
 

@@ -14,8 +14,10 @@ from pagjit.cli.inputs import Given
 from pagjit.errors import InputError, listing
 from pagjit.files import check_writable, resolve_path
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTURE_SUFFIXES
+from pagjit.graph.edges import name_edges
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
+from pagjit.search.results.hidden import loadings_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +47,7 @@ def say_claims() -> None:
 
 
 def say_hidden_causes(result: pagjit.Result) -> None:
-    """List the hidden causes, for a search that looks for them."""
+    """List the hidden causes, for a search that looks for them, and any factors' structure."""
     if result.model is None:
         return
     say("Hidden causes:" if len(result.hidden) else "No hidden cause was found.")
@@ -53,6 +55,10 @@ def say_hidden_causes(result: pagjit.Result) -> None:
         caused = f"; caused by {', '.join(cause['parents'])}" if cause["parents"] else ""
         children = ", ".join(cause["children"])
         say(f"  {cause['name']} --> {children}{caused} (gain in BIC {cause['gain']:,.1f})")
+    if result.structure is not None and len(result.hidden):
+        say(f"\nLoadings:\n{loadings_text(result.loadings)}\n\nStructure:")
+        edges = name_edges(result.structure.marks, result.structure.names)
+        say("\n".join(f"  {edge}" for edge in edges) or "  no edges")
 
 
 def print_graph(graph: pagjit.Graph) -> None:

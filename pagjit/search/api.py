@@ -67,7 +67,7 @@ def lv_boss(data: object, **options: Any) -> Result:
 
     `data` is a table of numbers or a `Covariance`. The result's `.hidden` lists the hidden causes,
     `.model` is the DAG that has them, and `.graph` is always a legal PAG. The search assumes linear
-    effects and no selection. For skewed or ordinal columns use `model="rank"`.
+    effects and no selection. Use `model="rank"` for skewed columns, `"copula"` for ordinal ones.
 
     `indicators` names the columns, or "all", that only measure hidden causes, as the items of a
     questionnaire do. Then `.loadings` has the factors, and `.structure` is the PAG over those and

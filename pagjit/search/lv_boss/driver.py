@@ -48,10 +48,10 @@ def linear_moments(problem: Problem) -> Moments:
     dataset, asked = problem.dataset, problem.options.model
     if problem.is_exact:
         raise InputError("lv_boss fits a model to a table or a Covariance. For an Oracle use fcit.")
-    if asked not in ("auto", "gaussian", "rank"):
+    if asked not in ("auto", "gaussian", "rank", "copula"):
         raise InputError(
-            f"lv_boss fits linear effects, so model must be 'auto', 'gaussian' or 'rank', not "
-            f"{asked!r}. For that model use fcit."
+            "lv_boss fits linear effects, so model must be 'auto', 'gaussian', 'rank' or 'copula', "
+            f"not {asked!r}. For that model use fcit."
         )
     if wide := sorted(problem.names[v] for v in np.flatnonzero(dataset.widths > 1)):
         raise InputError(

@@ -153,5 +153,18 @@ def hidden_table(model: HiddenModel | None, apart: Collection[str] = ()) -> "pd.
     )
 
 
+def by_cause(loadings: "pd.DataFrame") -> "pd.DataFrame":
+    """The variables that load on anything, those of each hidden cause together, strongest first."""
+    sizes = np.abs(loadings.to_numpy())
+    largest = sizes.max(axis=1, initial=0)
+    rows = np.lexsort((-largest, (sizes < largest[:, None]).cumprod(axis=1).sum(axis=1)))
+    return loadings.take(rows[largest[rows] > 0].tolist())
+
+
+def loadings_text(loadings: "pd.DataFrame") -> str:
+    """As a table in a paper: by cause, and with no zeros."""
+    return by_cause(loadings).to_string(float_format=lambda x: f"{x:5.2f}" if x else "")
+
+
 def _both(names: list[str]) -> str:
     return " and ".join(names)

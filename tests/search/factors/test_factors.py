@@ -41,7 +41,7 @@ def structure_of(result):
 
 def test_the_fit_is_the_maximum_of_the_likelihood():
     correlation = study(300)[list(ITEMS)].corr().to_numpy()
-    loadings, errors = np.kron(np.eye(2), np.full((4, 1), 0.5)), np.eye(8)
+    loadings, errors = np.kron(np.eye(2), np.full((4, 1), 0.7)), np.eye(8) / 2
     loadings[0, 1] = errors[2, 5] = errors[5, 2] = 0.1
     loadings[1, 0] = -0.5
     start = Factors(loadings, np.eye(2), errors)
@@ -49,15 +49,11 @@ def test_the_fit_is_the_maximum_of_the_likelihood():
 
     def loss(steps):
         covariance = start.moved(pairs, steps).covariance()
+        if np.linalg.eigvalsh(covariance)[0] <= 0:
+            return 1e9
         return np.linalg.slogdet(covariance)[1] + np.trace(np.linalg.inv(covariance) @ correlation)
 
-    slow = minimize(
-        loss,
-        np.zeros(len(pairs)),
-        method="SLSQP",
-        bounds=[(-0.45, 0.9)] * 8 + [(None, None)] * (len(pairs) - 8),
-        tol=1e-12,
-    )
+    slow = minimize(loss, np.zeros(len(pairs)), method="BFGS")
     fast = fitted(start, correlation)
     assert misfit(fast, correlation) == pytest.approx(slow.fun - 8, abs=1e-6)
     assert np.abs(fast.loadings) == pytest.approx(

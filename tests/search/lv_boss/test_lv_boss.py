@@ -197,7 +197,8 @@ def test_the_allowance_of_work_ends_a_search_and_is_reported(monkeypatch):
     data = pagjit.simulate(factors=3, items=5, n=1000, seed=0).data
     whole = lv_boss(data, **QUICK)
     monkeypatch.setattr(editor, "_WORK_PER_VARIABLE", 1e4)
-    cut = lv_boss(data, **QUICK)
+    with pytest.warns(pagjit.DataWarning, match="ran out of its allowance"):
+        cut = lv_boss(data, **QUICK)
     assert (whole.stats["caps_reached"], cut.stats["caps_reached"]) == (0, 1)
     assert whole.bic < cut.bic
 

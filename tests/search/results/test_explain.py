@@ -147,6 +147,6 @@ def test_a_model_says_which_hidden_cause_joins_a_pair():
     assert model.why_adjacent(1, 2) == "The hidden cause HH1 affects both."
     assert model.why_adjacent(0, 2) == "In the model, H1 affects b by way of the hidden HH1."
     assert model.why_adjacent(2, 3) == (
-        "In the model, b affects c directly. The hidden causes HH1 and HH2 affect both."
+        "In the model, b affects c directly. The hidden cause HH2 affects both."
     )
     assert "no set of variables blocks" in model.why_adjacent(3, 4)
