@@ -1,5 +1,6 @@
 """What `analyze` returns: an appraised graph that gives effects, and prints and saves itself."""
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,11 @@ from pagjit.analysis.appraisal import Appraisal
 from pagjit.analysis.effects.effect import Effect, estimate_effect
 from pagjit.analysis.effects.measuring import Question
 from pagjit.errors import InputError
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.formats.saving import SUFFIXES
+from pagjit.graph.meaning import SURE, UNSURE
 from pagjit.old_files.pickles import analysis_state
 
-_SURE, _UNSURE = 0.9, 0.5
 _EDGES_SHOWN = 10
 _COLUMNS_SHOWN = "left", "edge", "right", "strength", "confidence", "high"
 
@@ -25,13 +27,26 @@ class Analysis(Appraisal):
         sample = self._resampler.sample
         return estimate_effect(self.result, sample, question, self.fit, resamples=self._resamples)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write a page to .html, the edges to .csv, the drawing to a picture, or the result."""
+    def save(
+        self,
+        path: str | PathLike[str],
+        around: str | Iterable[object] | None = None,
+        *,
+        steps: int = 1,
+    ) -> None:
+        """Write a page to .html, the edges to .csv, the drawing to a picture, or the result.
+
+        `around` cuts a page or a picture to the variables within `steps` edges of these.
+        """
         suffix = Path(path).suffix.lower()
         if suffix in (".html", ".htm"):
             from pagjit.analysis.report.page import write_report
 
-            write_report(self, path)
+            write_report(self, path, around, steps)
+        elif suffix in DRAWING_SUFFIXES:
+            self.draw(around, steps=steps).save(path)
+        elif suffix in SUFFIXES and around is not None:
+            raise InputError(f"around cuts a page or a picture; a {suffix} file holds the whole.")
         elif suffix in SUFFIXES:
             self._save(path, self.edges, self.result)
         else:
@@ -42,12 +57,12 @@ class Analysis(Appraisal):
 
     def __repr__(self) -> str:
         edges = self._edges.sort_values("confidence", ascending=False, kind="stable")
-        sure, unsure = (edges["confidence"] >= _SURE).sum(), (edges["confidence"] < _UNSURE).sum()
+        sure, unsure = (edges["confidence"] >= SURE).sum(), (edges["confidence"] < UNSURE).sum()
         size = repr(self.graph).removeprefix("<Graph: ").removesuffix(">")
         lines = [f"Analysis by {self.result.algorithm}, with {self.resamples:,} resamples: {size}."]
         if len(edges):
             lines[0] += (
-                f"\nConfidence is {_SURE} or more for {sure}, and under {_UNSURE} for {unsure}."
+                f"\nConfidence is {SURE} or more for {sure}, and under {UNSURE} for {unsure}."
             )
             shown = edges.head(_EDGES_SHOWN).filter(_COLUMNS_SHOWN)
             lines.append(shown.to_string(index=False, float_format="{:.2f}".format))

@@ -76,7 +76,7 @@ def add_out(parser: ArgumentParser, kinds: str) -> None:
 def add_around(parser: ArgumentParser) -> None:
     """Which part of a large graph to show."""
     add = parser.add_argument_group("a part of the graph").add_argument
-    add("--around", **list_of(str, "NAME"), help="print and draw only the variables near these")
+    add("--around", **list_of(str, "NAME"), help="show only the variables near these")
     steps = default_of(pagjit.Graph.draw, "steps")
     add("--steps", type=int, metavar="N", help=f"how many edges away is near; {steps}")
 

@@ -101,7 +101,7 @@ def writing_first(files: Mapping[str, Callable[[str], object]]) -> Iterator[None
 
 @dataclass(frozen=True)
 class View:
-    """The part of a graph that is printed and drawn. Other files always hold all of it."""
+    """The part of a graph that is printed, drawn or put on a page. Other files hold all of it."""
 
     around: Sequence[str] = ()
     steps: int = 1
@@ -144,10 +144,13 @@ class View:
             say(f"warning: {problem} Going on for the other files.")
 
     def files(self, found: _Found, paths: Iterable[str]) -> dict[str, Callable[[str], None]]:
-        """For `writing_first`: pictures of the excerpt, and other files of the whole."""
+        """For `writing_first`: pictures and pages of the excerpt, and other files of the whole."""
 
         def save(path: str) -> None:
-            if self.around and Path(path).suffix.lower() in DRAWING_SUFFIXES:
+            suffix = Path(path).suffix.lower()
+            if self.around and suffix in (".html", ".htm") and isinstance(found, pagjit.Analysis):
+                found.save(path, self.around, steps=self.steps)
+            elif self.around and suffix in DRAWING_SUFFIXES:
                 drawn = found.graph if isinstance(found, pagjit.Result) else found
                 drawn.draw(self.around, steps=self.steps).save(path)
             else:

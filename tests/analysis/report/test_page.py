@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import pagjit
+from pagjit.cli import main
 from pagjit.search.results.hidden import HiddenModel
 from tests.models import oracle_of, rows_from
 
@@ -135,6 +136,24 @@ def test_the_slider_the_search_box_and_the_table(show, analysis):
     assert sorted(column(page, 7)) == sorted(touching.meaning)
     page.locator("#edges tbody tr:visible").first.click()
     assert page.text_content("#details .meaning") == column(page, 7)[0]
+
+
+def test_around_cuts_the_page(show, analysis, tmp_path):
+    page, part = show(analysis, around=NAMES[0]), analysis.graph.neighbourhood(NAMES[0])
+    assert page.locator(".node title").all_text_contents() == [*map(printed, part.names)]
+    assert 0 < drawn(page) == len(column(page, 1)) == len(part.edges()) < len(analysis.edges())
+    assert f"{len(part.names)} of 7 variables" in page.inner_text("#excerpt")
+    assert set(column(page, 7)) < {*map(printed, analysis.edges().meaning)}
+    with pytest.raises(pagjit.InputError, match="holds the whole"):
+        analysis.save(tmp_path / "part.csv", around=NAMES[0])
+
+
+def test_the_command_cuts_the_page_too(tmp_path):
+    table, page = tmp_path / "table.csv", tmp_path / "page.html"
+    pagjit.simulate(8, 2, 0, 300).data.to_csv(table, index=False)
+    flags = "--resamples 2 --jobs 1 --around X1,X2 --steps 0 --out"
+    assert main(["report", str(table), *flags.split(), str(page)]) == 0
+    assert re.findall('class="node" data-name="(.*?)"', page.read_text("utf-8")) == ["X1", "X2"]
 
 
 def test_pan_and_zoom(show, analysis):
