@@ -1,6 +1,6 @@
 """Measure how far the answers can be trusted, on simulations whose truth is known.
 
-    python -m benchmarks.answers confidence fit tune speed
+    python -m benchmarks.answers confidence tune speed
 
 Each part prints the table that the docs quote. `--share` scales the number of tables.
 """
@@ -54,47 +54,6 @@ def confidence(options):
             within = (low <= shares) & (shares < high)
             row[f"from {low}: share"], row[f"from {low}: true"] = within.mean(), true[within].mean()
         yield row
-
-
-def fit(options):
-    """How often the true PAG is rejected, and one that lacks an edge of standardised weight 0.4."""
-    for design, kind, model, tables in (
-        (SMALL, "gaussian", "auto", 400),
-        (MEDIUM, "gaussian", "auto", 400),
-        (LARGE, "gaussian", "auto", 60),
-        (MEDIUM, "nongaussian", "auto", 200),
-        (MEDIUM, "discrete", "auto", 200),
-        (MEDIUM, "nonlinear", "auto", 100),
-        (MEDIUM, "nonlinear", "basis", 100),
-    ):
-        true, lacking = [], []
-        for seed in seeds(tables, options):
-            simulation = pagjit.simulate(*design, 1000, seed, kind=kind)
-            true.append(not pagjit.check_fit(simulation.pag, simulation.data, model=model))
-            if kind in ("gaussian", "nongaussian"):
-                data = with_one_more_edge(simulation, np.random.default_rng(seed))
-                lacking.append(not pagjit.check_fit(simulation.pag, data))
-        yield {
-            "variables": design[0],
-            "data": kind,
-            "model": model,
-            "tables": len(true),
-            "true rejected": np.mean(true),
-            "lacking rejected": np.mean(lacking) if lacking else np.nan,
-        }
-
-
-def with_one_more_edge(simulation, rng, weight=0.4):
-    """The table as it would be with an edge of this standardised weight, where there is none."""
-    data, pag = simulation.data, simulation.pag
-    while True:
-        a, b = rng.choice(pag.names, 2, replace=False).tolist()
-        if not pag.marks[pag.index(a), pag.index(b)] and a not in simulation.dag.descendants(b):
-            break
-    # The standardised weight of `step` is step / sqrt(1 + 2 r step + step²).
-    r = data[a].corr(data[b])
-    step = np.roots([1 / weight**2 - 1, -2 * r, -1]).max() * data[b].std() / data[a].std()
-    return data + np.outer(step * data[a], total_effects(simulation).loc[b, data.columns])
 
 
 def tune(options):
@@ -166,4 +125,4 @@ def run_parts(about, *functions):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, confidence, fit, tune, speed)
+    run_parts(__doc__, confidence, tune, speed)

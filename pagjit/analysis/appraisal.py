@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pagjit.analysis.fit.check import Fit, p_text, set_text
+from pagjit.analysis.fit.check import LEVEL, Fit, p_text, set_text
 from pagjit.analysis.fit.pairs import Pairs, pairs_of
 from pagjit.analysis.resampling import Resample, Resampler
 from pagjit.analysis.view import VotedGraph
@@ -113,7 +113,7 @@ class Appraisal(VotedGraph):
     def _edges(self) -> "pd.DataFrame":
         backing = self._with_visibility(self._backing())
         table = edge_table(self.graph._parts, self.result.exogenous, backing).assign(
-            strength=np.array([self._pairs.test(a, b).size for a, _, b in backing], float),
+            strength=np.array([self._pairs.strength(a, b) for a, _, b in backing], float),
             adjacent=np.array([each.adjacent for each in backing.values()], float),
             confidence=np.array([each.confidence for each in backing.values()], float),
         )
@@ -135,11 +135,23 @@ class Appraisal(VotedGraph):
         return {frozenset((left, right)): meaning for left, right, meaning in rows}
 
     def _test(self, x: str, y: str) -> str:
-        given, size, p = self._pairs.test(x, y)
+        """A pair with no edge is tested as the fit tests it. An edge needs no search for curves."""
+        pairs, is_edge = self._pairs, frozenset((x, y)) in self._meanings
+        strength, (given, size, signed, p) = (
+            pairs.strength(x, y),
+            pairs.test(x, y, curves=not is_edge),
+        )
         held = f"Given {set_text(given)}" if given else "With nothing held fixed"
-        if math.isnan(p):
+        if math.isnan(p + strength):
             return f"{held}, the data cannot test the pair: too little of one of them is left."
         if {x, y} & self.unsigned:
-            return f"{held}, their dependence in the data is {size:.2f}, from 0 to 1 ({p_text(p)})."
-        coding = f", where {high} counts as high" if (high := self._pairs.high(x, y)) else ""
-        return f"{held}, their correlation in the data is {size:+.2f} ({p_text(p)}){coding}."
+            dependence = f"{strength:.2f}, from 0 to 1"
+            return f"{held}, their dependence in the data is {dependence} ({p_text(p)})."
+        coding = f", where {high} counts as high" if (high := pairs.high(x, y)) else ""
+        correlation = f"{held}, their correlation in the data is {strength:+.2f}"
+        if signed or p >= LEVEL:
+            return f"{correlation} ({p_text(p)}){coding}."
+        return (
+            f"{correlation}{coding}. But its sign varies with what is given, and their dependence "
+            f"within those levels is {size:.2f}, from 0 to 1 ({p_text(p)})."
+        )

@@ -1,13 +1,19 @@
-"""The test of a whole graph: do the independences that it implies hold in the data?"""
+"""The test of a whole graph: do the independences that it implies hold in the data?
+
+A quick screen, which trusts the model, tests every pair. A pair that it rejects gets a second look
+that assumes less, and the greater p-value counts. So the level holds if either test is valid, and
+the slow one is spent only where it can change the verdict.
+"""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.analysis.inputs.matching import sample_for
+from pagjit.arrays import Ints
 from pagjit.data.names import Chosen
 from pagjit.errors import warn
 from pagjit.graph.graph import Graph
@@ -18,6 +24,8 @@ if TYPE_CHECKING:
 
 LEVEL = 0.05
 _SHOWN = 5
+_MOST_CONFIRMED = 20  # by then the verdict is long settled
+_HALF = 0.5  # curves that leave less of a dependence than this are taken to explain it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +42,12 @@ class Fit:
     tests: int
     untestable: int
     """The independences that could not be tested, for too few rows or collinear columns."""
+    fault: Literal["graph", "model"] | None = None
+    """The graph, if curves leave most of some violation; the model, if they explain them all."""
+    curved: tuple[tuple[str, str], ...] = ()
+    """The pairs that look dependent under the model, but not once further curves are allowed."""
+    unchecked: int = 0
+    """The violations that rest on the model's own test, with no second look at the rows."""
 
     def __bool__(self) -> bool:
         return self.p >= LEVEL
@@ -43,6 +57,7 @@ class Fit:
         if not self.tests:
             return f"The graph implies no independence that these data could reject.{rest}"
         tested = f"{self.tests:,} tested independence{'s' * (self.tests != 1)}"
+        rest = self._blame() + rest
         if self:
             return f"The data do not reject the graph ({p_text(self.p)}, from {tested}).{rest}"
         worst = self.violations.iloc[0]
@@ -51,6 +66,23 @@ class Fit:
             f"{len(self.violations):,} of {tested}. The largest dependence left is "
             f"{abs(worst['size']):.2f}, between {worst['left']} and {worst['right']}.{rest}"
         )
+
+    def _blame(self) -> str:
+        text = ""
+        if self.fault == "graph":
+            text = " The graph is at fault: curves and unequal spread do not explain it all."
+        elif not self:
+            text = " These data cannot tell whether the graph or the linear model is to blame."
+        if 0 < self.unchecked < len(self.violations):
+            text += f" {self.unchecked:,} of the violations got no second look."
+        if self.curved:
+            (a, b), more = self.curved[0], len(self.curved) - 1
+            others = f" (and {more:,} more pair{'s' * (more != 1)})" if more else ""
+            text += (
+                f" The linear model is at fault for {a} and {b}{others}: they look dependent until "
+                "more curves are allowed, so a search may add false edges."
+            )
+        return text
 
     def __repr__(self) -> str:
         lines = [str(self)]
@@ -94,27 +126,68 @@ def check_fit(
     return fit_of(Pairs(graph_of(graph), sample, modelling))
 
 
+class _Suspect(NamedTuple):
+    """An independence that the screen rejects."""
+
+    y: int
+    x: int
+    given: Ints
+    size: float
+    p: float
+    signed: bool
+
+
 def fit_of(pairs: Pairs) -> Fit:
     """Test all the pairs that are not adjacent."""
-    import pandas as pd
-
     if not pairs.legal:
         warn(
             "The graph is not legal: no causal model has all of its marks. Its fit is that of a "
             "legal graph with the same edges and similar marks."
         )
-    groups = list(pairs.independences())
-    every_p = np.concatenate([np.zeros(0), *(measures.p for *_, measures in groups)])
+    screened = list(pairs.independences())
+    every_p = np.concatenate([np.zeros(0), *(measures.p for *_, measures in screened)])
     tested = every_p[~np.isnan(every_p)]
-    rows: list[tuple[Any, ...]] = [
-        (*pairs.named(np.array([xs[i], y])), pairs.named(given), size[i], p[i])
-        for y, xs, given, (size, p) in groups
-        for i in np.flatnonzero(p * len(tested) < LEVEL)
+    threshold = LEVEL / max(len(tested), 1)
+    suspects = [
+        _Suspect(y, xs[i], given, size[i], p[i], signed[i])
+        for y, xs, given, (size, p, signed) in screened
+        for i in np.flatnonzero(p < threshold)
     ]
-    rows.sort(key=lambda row: -abs(row[3]))
-    violations = pd.DataFrame(rows, columns=["left", "right", "given", "size", "p"])
-    overall = float((tested * len(tested)).min(initial=1))
-    violations = violations.astype({"size": float, "p": float})
-    if any(highs := [pairs.high(left, right) for left, right, *_ in rows]):
-        violations["high"] = highs
-    return Fit(overall, violations, len(tested), len(every_p) - len(tested))
+    least_p = tested[tested >= threshold].min(initial=1)
+    violations, curved, confirmed = [], [], list[float]()
+    for suspect in sorted(suspects, key=lambda each: -abs(each.size)):
+        y, x, given, size, p, _ = suspect
+        look = pairs.look_again(y, x, given) if len(confirmed) < _MOST_CONFIRMED else None
+        if look is not None:
+            suspect = suspect._replace(size=size * look.remains, p=max(p, look.p))
+            if suspect.p < threshold:
+                confirmed.append(look.remains)
+            elif look.straight_p < threshold and look.remains < _HALF:
+                left, right = pairs.named(np.array([x, y]))
+                curved.append((left, right))
+        if suspect.p < threshold:
+            violations.append(suspect)
+        least_p = min(least_p, suspect.p)
+    is_the_graph = max(confirmed, default=0) >= _HALF
+    return Fit(
+        p=min(1.0, float(least_p) * max(len(tested), 1)),
+        violations=_table(violations, pairs),
+        tests=len(tested),
+        untestable=len(every_p) - len(tested),
+        fault="graph" if is_the_graph else "model" if curved and not violations else None,
+        curved=tuple(curved),
+        unchecked=len(violations) - len(confirmed),
+    )
+
+
+def _table(violations: list[_Suspect], pairs: Pairs) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows, highs = [], []
+    for y, x, given, size, p, signed in sorted(violations, key=lambda each: -abs(each.size)):
+        left, right = pairs.named(np.array([x, y]))
+        rows.append((left, right, pairs.named(given), size, p))
+        highs.append(pairs.high(left, right) if signed else "")
+    table = pd.DataFrame(rows, columns=["left", "right", "given", "size", "p"])
+    table = table.astype({"size": float, "p": float})
+    return table.assign(high=highs) if any(highs) else table

@@ -3,17 +3,20 @@
 These differ from the searches' tests in `kernels/models`, and must. A search asks of one pair at a
 time, for a p-value alone, and takes a test that cannot be made as one that rejects. Here every pair
 is asked at once, a dependence needs a size and a sign, and such a test has to be told apart.
+The searches also trust their model, for speed; a verdict may not, so it looks again (`scrutiny`).
 """
 
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from pagjit.analysis.fit.scrutiny import Look, look_again
+from pagjit.analysis.fit.tails import allowing_for_choice, by_group, numbered, student_p
 from pagjit.arrays import Flags, Floats, Ints
-from pagjit.data.dataset import Modelling
-from pagjit.data.moments.moments import Moments
+from pagjit.data.dataset import Dataset, Modelling
 from pagjit.data.sample import Sample
-from pagjit.errors import InputError
+from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.models.linear import SINGULAR
 
 
@@ -22,27 +25,31 @@ class Measures(NamedTuple):
 
     size: Floats
     p: Floats
+    signed: Flags  # whether the size has a sign
 
 
 class Dependence(Protocol):
     """A measure of dependence among variables that are numbered in an order of its own."""
 
     names: tuple[str, ...]
-    signed: Flags  # a size has a sign if both of its variables are flagged
+    signed: Flags  # a strength has a sign if both of its variables are flagged
+
+    def strength(self, y: int, xs: Ints, given: Ints) -> Floats:
+        """The partial correlation of y with each of `xs`, or its like for blocks of columns."""
 
     def measure(self, y: int, xs: Ints, given: Ints) -> Measures:
-        """The dependence of y on each of `xs`."""
+        """The screen: a quick test of y with each of `xs`, which trusts the model."""
+
+    def look_again(self, y: int, x: int, given: Ints, *, curves: bool) -> Look | None:
+        """A test of one pair that trusts it less, or None if the data allow none."""
 
 
 def new_dependence(sample: Sample, modelling: Modelling) -> Dependence:
     """The measure that goes with a search's model."""
     dataset = sample.dataset(modelling)
-    names = tuple(dataset.names[j] for j in dataset.columns)
-    if dataset.moments is not None:
-        return _Correlations(names, dataset.moments)
-    if (rows := sample.rows(names)) is None:
-        raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
-    return _Counts(names, rows.values[~np.isnan(rows.values).any(axis=1)])
+    if dataset.moments is None:
+        return _Counts(sample, dataset)
+    return _Correlations(sample, dataset, modelling.basis_degree)
 
 
 def _tail(statistic: Floats, freedom: Floats | Ints, testable: Flags) -> Floats:
@@ -54,11 +61,23 @@ def _tail(statistic: Floats, freedom: Floats | Ints, testable: Flags) -> Floats:
 class _Correlations:
     """The partial correlation. Between blocks of columns, Wilks's lambda takes its place."""
 
-    def __init__(self, names: tuple[str, ...], moments: Moments) -> None:
-        self.names = names
+    def __init__(self, sample: Sample, dataset: Dataset, basis_degree: int = 1) -> None:
+        moments = dataset.moments
+        assert moments is not None
+        self.names, self._sample = tuple(dataset.names[j] for j in dataset.columns), sample
+        self._degree = basis_degree if dataset.model == "basis" else 1
+        self._by_rank = dataset.model == "rank"
         self._correlation, self._starts, self._n = moments.correlation, moments.starts, moments.n
         self._widths = np.diff(moments.starts)
         self.signed: Flags = self._widths == 1
+
+    def strength(self, y: int, xs: Ints, given: Ints) -> Floats:
+        return self.measure(y, xs, given).size
+
+    def look_again(self, y: int, x: int, given: Ints, *, curves: bool) -> Look | None:
+        if (rows := self._sample.rows([self.names[v] for v in (x, y, *given)])) is None:
+            return None
+        return look_again(rows, degree=self._degree, by_rank=self._by_rank, curves=curves)
 
     def measure(self, y: int, xs: Ints, given: Ints) -> Measures:
         matrix, own, held = self._correlation, self._columns([y]), self._columns(given.tolist())
@@ -76,9 +95,11 @@ class _Correlations:
             )
             partial = x_whitener @ with_y[columns]
             size[alike], p[alike] = self._judge(partial, x_rank, y_rank, rank)
-        return Measures(size, p)
+        return Measures(size, p, self.signed[xs] & self.signed[y])
 
-    def _judge(self, partial: Floats, x_rank: Ints, y_rank: Ints, rank: Ints) -> Measures:
+    def _judge(
+        self, partial: Floats, x_rank: Ints, y_rank: Ints, rank: Ints
+    ) -> tuple[Floats, Floats]:
         """Bartlett's test of matrices of partial correlations; Fisher's z of single ones."""
         canonical = np.linalg.svd(partial, compute_uv=False)
         information = -np.log(np.maximum(1 - canonical**2, SINGULAR)).sum(axis=1)
@@ -90,7 +111,7 @@ class _Correlations:
             statistic = np.arctanh(size * (1 - SINGULAR)) ** 2 * (self._n - rank - 3)
         else:  # less what chance alone gives, which is much with many categories
             size = np.sqrt(-np.expm1(-np.maximum(information - freedom / np.maximum(rows, 1), 0)))
-        return Measures(np.where(testable, size, np.nan), _tail(statistic, freedom, testable))
+        return np.where(testable, size, np.nan), _tail(statistic, freedom, testable)
 
     def _columns(self, variables: list[int]) -> Ints:
         starts = self._starts
@@ -106,37 +127,81 @@ def _whitener(covariances: Floats) -> tuple[Floats, Ints]:
 
 
 class _Counts:
-    """Cramér's V and the chi-square test, pooled over the cells of the given variables."""
+    """Cramér's V and the chi-square test, pooled over the cells of the given variables.
 
-    def __init__(self, names: tuple[str, ...], values: Floats) -> None:
-        self.names = names
-        self._codes = np.array([np.unique(column, return_inverse=True)[1] for column in values.T])
+    They assume no shape, and so see a dependence whose sign differs from cell to cell.
+    """
+
+    def __init__(self, sample: Sample, dataset: Dataset) -> None:
+        self.names, self._sample = tuple(dataset.names[j] for j in dataset.columns), sample
+        if (rows := sample.rows(self.names)) is None:
+            raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
+        whole = ~np.isnan(rows.values).any(axis=1)
+        self._codes = np.array([numbered(column) for column in rows.values[whole].T])
+        self._groups = None if rows.groups is None else numbered(rows.groups[whole])
         self._levels = self._codes.max(axis=1) + 1
         self.signed: Flags = self._levels == 2
 
+    def strength(self, y: int, xs: Ints, given: Ints) -> Floats:
+        correlations, places = self._correlations
+        return correlations.strength(places[y], places[xs], places[given])
+
     def measure(self, y: int, xs: Ints, given: Ints) -> Measures:
+        cells = self._cells(given)
+        found = [_chi_square(self._counts(cells, y, x)) for x in xs]
+        size, statistic, freedom, agreement = np.array(found).reshape(-1, 4).T
+        signed = np.abs(agreement) > 0.5
+        size = np.where(freedom > 0, np.where(signed, size * np.sign(agreement), size), np.nan)
+        return Measures(size, _tail(statistic, freedom, freedom > 0), signed)
+
+    def look_again(self, y: int, x: int, given: Ints, *, curves: bool) -> Look:
+        """Only groups are left to allow for. Pearson's statistic is a sum over the rows."""
+        if self._groups is None:
+            return Look(0.0, 0.0)
+        cells = self._cells(given)
+        counts = self._counts(cells, y, x)
+        expected = _expected(counts)
+        parts = ((counts - expected) / expected)[cells, self._codes[y], self._codes[x]]
+        sums, shares = by_group(parts, self._groups), np.bincount(self._groups) / len(parts)
+        p = student_p(
+            sums.sum(), (sums - shares * sums.sum()) / (1 - shares).clip(SINGULAR), shares
+        )
+        p = allowing_for_choice(p, _chi_square(counts)[2])
+        return Look(p, p)
+
+    @cached_property
+    def _correlations(self) -> tuple[_Correlations, Ints]:
+        """Those of the levels' indicators, and the number that each variable has there."""
+        with holding_warnings([]):
+            correlations = _Correlations(self._sample, self._sample.dataset(Modelling("mixed")))
+        places = {name: v for v, name in enumerate(correlations.names)}
+        return correlations, np.array([places[name] for name in self.names])
+
+    def _cells(self, given: Ints) -> Ints:
         cells = np.zeros(self._codes.shape[1], np.int64)
         for z in given:
-            cells = np.unique(cells * self._levels[z] + self._codes[z], return_inverse=True)[1]
-        with_y, found = cells * self._levels[y] + self._codes[y], []
-        for x in xs:
-            shape = cells.max() + 1, self._levels[y], self._levels[x]
-            counts = np.bincount(with_y * shape[2] + self._codes[x], minlength=np.prod(shape))
-            found.append(_chi_square(counts.reshape(shape)))
-        size, statistic, freedom = np.array(found).reshape(-1, 3).T
-        return Measures(np.where(freedom > 0, size, np.nan), _tail(statistic, freedom, freedom > 0))
+            cells = numbered(cells * self._levels[z] + self._codes[z])
+        return cells
+
+    def _counts(self, cells: Ints, y: int, x: int) -> Ints:
+        """`[cell, y, x]`."""
+        shape = cells.max() + 1, self._levels[y], self._levels[x]
+        places = (cells * shape[1] + self._codes[y]) * shape[2] + self._codes[x]
+        return np.bincount(places, minlength=np.prod(shape)).reshape(shape)
 
 
-def _chi_square(counts: Ints) -> tuple[float, float, float]:
-    """The size, the statistic and its degrees of freedom, for counts of [cell, y, x]."""
+def _expected(counts: Ints) -> Floats:
     rows, columns = counts.sum(axis=2, keepdims=True), counts.sum(axis=1, keepdims=True)
-    totals = rows.sum(axis=1, keepdims=True)
-    expected = np.maximum(rows * columns / totals, SINGULAR)
-    freedom = (((rows > 0).sum(axis=1) - 1) * ((columns > 0).sum(axis=2) - 1)).sum()
+    return np.asarray(np.maximum(rows * columns / rows.sum(axis=1, keepdims=True), SINGULAR))
+
+
+def _chi_square(counts: Ints) -> tuple[float, float, float, float]:
+    """The size, the statistic, its degrees of freedom, and how far the cells agree on a sign."""
+    expected, totals = _expected(counts), counts.sum(axis=(1, 2), keepdims=True)
+    freedom = ((counts.any(axis=2).sum(axis=1) - 1) * (counts.any(axis=1).sum(axis=1) - 1)).sum()
     # Rare categories inflate Pearson's statistic, and many small cells G², so take the lesser.
     pearson = ((counts - expected) ** 2 / expected * (totals - 1) / totals).sum()
     g_square = 2 * (counts * np.log(np.maximum(counts, 1) / expected)).sum()
     size = np.sqrt(max(pearson - freedom, 0) / totals.sum() / (min(counts.shape[1:]) - 1))
-    if counts.shape[1:] == (2, 2):
-        size *= np.sign((counts - expected)[:, 1, 1].sum())
-    return size, min(pearson, g_square), freedom
+    excess = (counts - expected)[:, -1, -1] * (counts.shape[1:] == (2, 2))
+    return size, min(pearson, g_square), freedom, excess.sum() / (np.abs(excess).sum() + SINGULAR)

@@ -8,6 +8,7 @@ import numpy as np
 from pagjit.analysis.consensus import consensus
 from pagjit.analysis.fit.blankets import Blankets
 from pagjit.analysis.fit.dependence import Measures, new_dependence
+from pagjit.analysis.fit.scrutiny import Look
 from pagjit.analysis.inputs.diagram import as_diagram
 from pagjit.analysis.inputs.members import find_member
 from pagjit.arrays import Ints
@@ -27,6 +28,7 @@ class PairTest(NamedTuple):
 
     given: tuple[str, ...]
     size: float
+    signed: bool
     p: float
 
 
@@ -51,17 +53,28 @@ class Pairs:
             mag = consensus((marks == np.arange(4)[:, None, None]).astype(np.float64))
         self._blankets = Blankets(mag)
 
-    def test(self, a: str, b: str) -> PairTest:
-        """One pair, adjacent or not."""
-        if a not in self._nodes or b not in self._nodes:
-            return PairTest((), np.nan, np.nan)
-        x, y = sorted((self._nodes[a], self._nodes[b]))
-        given = self._variables[self._blankets.of_pair(x, y)]
-        size, p = self._dependence.measure(self._variables[y], self._variables[[x]], given)
-        return PairTest(self.named(given), float(size[0]), float(p[0]))
+    def strength(self, a: str, b: str) -> float:
+        """The partial correlation of one pair, or its like for categories and curves."""
+        if (found := self._question(a, b)) is None:
+            return np.nan
+        return float(self._dependence.strength(*found)[0])
+
+    def test(self, a: str, b: str, *, curves: bool) -> PairTest:
+        """One pair, adjacent or not, by the screen and by a second look."""
+        if (found := self._question(a, b)) is None:
+            return PairTest((), np.nan, False, np.nan)
+        y, (x,), given = found
+        (size,), (p,), (signed,) = self._dependence.measure(*found)
+        if look := self.look_again(y, x, given, curves=curves):
+            p = np.maximum(p, look.p)
+        return PairTest(self.named(given), float(size), bool(signed), float(p))
+
+    def look_again(self, y: int, x: int, given: Ints, *, curves: bool = True) -> Look | None:
+        """A slower test that assumes less than the screen, if the data allow one."""
+        return self._dependence.look_again(y, x, given, curves=curves)
 
     def independences(self) -> Iterator[tuple[int, Ints, Ints, Measures]]:
-        """Every pair that is not adjacent: a variable, others, what is given, and their tests."""
+        """Every pair that is not adjacent: a variable, others, what is given, and their screen."""
         for y, xs, given in self._blankets.independences():
             tested = int(self._variables[y]), self._variables[xs], self._variables[given]
             yield *tested, self._dependence.measure(*tested)
@@ -73,6 +86,13 @@ class Pairs:
     def named(self, variables: Ints) -> tuple[str, ...]:
         """Their names, sorted."""
         return tuple(sorted(self.names[v] for v in variables))
+
+    def _question(self, a: str, b: str) -> tuple[int, Ints, Ints] | None:
+        if a not in self._nodes or b not in self._nodes:
+            return None
+        x, y = sorted((self._nodes[a], self._nodes[b]))
+        given = self._variables[self._blankets.of_pair(x, y)]
+        return int(self._variables[y]), self._variables[[x]], given
 
 
 def pairs_of(result: Result, sample: Sample) -> Pairs:

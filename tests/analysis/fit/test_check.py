@@ -10,6 +10,10 @@ from scipy import stats
 import pagjit
 from pagjit import Graph, InputError, check_fit
 from pagjit.analysis.fit.blankets import Blankets
+from pagjit.analysis.fit.dependence import new_dependence
+from pagjit.data.dataset import Modelling
+from pagjit.data.inputs import as_sample
+from pagjit.data.sample import Typing
 from pagjit.kernels.graphs.marks import list_edges
 from tests import naive
 from tests.analysis.causal_models import how_many, linear_model, with_true_marks
@@ -65,19 +69,26 @@ def test_the_size_is_the_partial_correlation_and_the_test_fishers():
     data = triangle()
     precision = np.linalg.inv(data.cov())
     partial = -precision[0, 2] / np.sqrt(precision[0, 0] * precision[2, 2])
-    fit = check_fit(CHAIN, data)
+    fit = check_fit(CHAIN, pagjit.Covariance(data.cov(), len(data)))
     ((left, right, given, size, p),) = fit.violations.itertuples(index=False)
     assert (left, right, given, size) == ("A", "C", ("B",), pytest.approx(partial))
     assert np.log(p) == pytest.approx(np.log(2 * stats.norm.sf(np.arctanh(-partial) * 496**0.5)))
     assert "A and C given {B}" in repr(fit)
+    assert (fit.fault, fit.unchecked, "cannot tell" in str(fit)) == (None, 1, True)
+
+    of_rows = check_fit(CHAIN, data)
+    assert of_rows.violations["size"].item() == pytest.approx(partial)
+    assert (of_rows.fault, of_rows.unchecked, of_rows.p >= fit.p) == ("graph", 0, True)
 
 
 def test_categories_get_the_usual_tests():
     data, apart = triangle(), Graph.from_edges([], ["A", "B"])
     groups = data.assign(A=np.digitize(data.A, [-1, 0, 1]))
     anova = stats.f_oneway(*(part.B for _, part in groups.groupby("A")))
-    fit = check_fit(apart, groups, discrete="A")
-    assert np.log(fit.p) == pytest.approx(np.log(anova.pvalue), rel=0.02)
+    screen = new_dependence(as_sample(groups[["A", "B"]], Typing(discrete="A")), Modelling())
+    (p,) = screen.measure(0, np.array([1]), np.array([], int)).p
+    assert np.log(p) == pytest.approx(np.log(anova.pvalue), rel=0.02)
+    assert not check_fit(apart, groups, discrete="A")
 
     halves = pd.DataFrame({"A": data.A > 0, "B": data.B < 0})
     fit = check_fit(apart, halves)
