@@ -59,12 +59,13 @@ def run_search(function: Search, read: Loaded) -> pagjit.Result:
 
 
 def summary(result: pagjit.Result) -> str:
-    """One line on what was run, with the values that "auto" chose."""
+    """What was run, with the values that "auto" chose, and why it chose that model."""
     stats = result.stats
     used = [f"{name} {stats[name]:g}" for name in ("penalty", "restarts") if stats.get(name)]
     setting = ", ".join([result.algorithm, f"{stats['model']} model", *used])
     effort = f"{stats['tests']:,} tests, {stats['seconds']['total']:.2f} s"
-    return f"{setting}: {count_edges(result.graph.marks):,} edges; {effort}"
+    line = f"{setting}: {count_edges(result.graph.marks):,} edges; {effort}"
+    return f"{line}\n  {stats['model_reason']}" if "model_reason" in stats else line
 
 
 def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **flags: Any) -> None:

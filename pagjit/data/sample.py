@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.column import NUMBER, Column, Columns
+from pagjit.data.copula.rivals import Ties
 from pagjit.data.dataset import Dataset, Modelling
 from pagjit.data.names import several
 from pagjit.errors import InputError
@@ -51,6 +52,10 @@ class Sample(ABC):
     @abstractmethod
     def dataset(self, modelling: Modelling) -> Dataset:
         """What a search needs: the model's family, over numbered variables."""
+
+    def ties(self, stop: Flags) -> Ties | None:
+        """Its coarse columns, if it has any and `model="auto"` may take the copula for them."""
+        return None
 
     def knowledge(self, given: Knowledge | None) -> Knowledge | None:
         """The user's knowledge, with what the design of the study implies."""

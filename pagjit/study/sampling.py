@@ -6,9 +6,10 @@ from pagjit.arrays import Floats
 from pagjit.data.memory import check_memory
 from pagjit.errors import InputError
 from pagjit.limits import MAX_SIMULATED_CELLS
+from pagjit.study.coarse import COARSE_KINDS, record_all
 from pagjit.study.models import WeightedDag
 
-KINDS = ("gaussian", "nongaussian", "nonlinear", "discrete")
+KINDS = ("gaussian", "nongaussian", "nonlinear", "discrete", *COARSE_KINDS)
 
 _LEVELS = 3
 _BYTES_PER_CELL = 24  # as drawn, as a node's parents, and in the table
@@ -60,6 +61,8 @@ def draw_rows(random: np.random.Generator, model: WeightedDag, n: int, kind: str
     for node in selected:
         ranks = np.argsort(rows[node], kind="stable")
         rows = rows[:, np.sort(ranks[len(ranks) // 2 :])]
+    if kind in COARSE_KINDS:
+        rows[model.shown] = record_all(own, rows[model.shown], kind)
     return rows[:, random.permutation(n)] if selected else rows
 
 

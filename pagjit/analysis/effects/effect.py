@@ -13,7 +13,7 @@ from pagjit.analysis.effects.setting import setting_for
 from pagjit.analysis.fit.check import Fit, fit_of
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
-from pagjit.analysis.inputs.matching import sample_for
+from pagjit.analysis.inputs.matching import as_chosen, sample_for
 from pagjit.analysis.resampling import Resample
 from pagjit.data.dataset import Modelling
 from pagjit.data.names import Chosen
@@ -45,13 +45,13 @@ def effect(
     gaps that depend on what is seen; it is the default, but a result keeps its search's choice.
     The interval takes the graph as right; that of `analyze(data).effect` includes that doubt.
     """
-    source, graph = graph_or_result, graph_of(graph_or_result)
+    source = graph_or_result
     if missing is None:
         missing = source.options.get("missing", "drop") if isinstance(source, Result) else "em"
     sample, modelling = sample_for(source, data, discrete=discrete, missing=missing)
     sample.vet(modelling)
     question = Question(cause, effect, baseline, missing)
-    return estimate_effect(source, sample, question, _fit(graph, sample, modelling), exogenous)
+    return estimate_effect(source, sample, question, _fit(source, sample, modelling), exogenous)
 
 
 def estimate_effect(
@@ -72,12 +72,13 @@ def estimate_effect(
     return replace(found, reason="\n".join([found.reason, *more]))
 
 
-def _fit(graph: Graph, sample: Sample, modelling: Modelling) -> Fit | None:
+def _fit(source: Graph | Result, sample: Sample, modelling: Modelling) -> Fit | None:
     """None if the graph is too large to test in passing, or these data cannot test it."""
+    graph = graph_of(source)
     if len(graph.names) > _MOST_TESTED:
         return None
     try:
         with holding_warnings([]):
-            return fit_of(Pairs(graph, sample, modelling))
+            return fit_of(Pairs(graph, sample, as_chosen(modelling, source, sample)))
     except InputError:
         return None

@@ -12,7 +12,7 @@ import numpy as np
 
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
-from pagjit.analysis.inputs.matching import sample_for
+from pagjit.analysis.inputs.matching import as_chosen, sample_for
 from pagjit.arrays import Ints
 from pagjit.data.names import Chosen
 from pagjit.errors import warn
@@ -123,7 +123,7 @@ def check_fit(
     sample, modelling = sample_for(
         graph, data, model=model, discrete=discrete, missing=missing, basis_degree=basis_degree
     )
-    return fit_of(Pairs(graph_of(graph), sample, modelling))
+    return fit_of(Pairs(graph_of(graph), sample, as_chosen(modelling, graph, sample)))
 
 
 class _Suspect(NamedTuple):

@@ -14,6 +14,7 @@ import numpy as np
 from pagjit.analysis.fit.scrutiny import Look, look_again
 from pagjit.analysis.fit.tails import allowing_for_choice, by_group, numbered, student_p
 from pagjit.arrays import Flags, Floats, Ints
+from pagjit.data.copula.moments import Coarseness
 from pagjit.data.dataset import Dataset, Modelling
 from pagjit.data.sample import Sample
 from pagjit.errors import InputError, holding_warnings
@@ -49,6 +50,8 @@ def new_dependence(sample: Sample, modelling: Modelling) -> Dependence:
     dataset = sample.dataset(modelling)
     if dataset.moments is None:
         return _Counts(sample, dataset)
+    if dataset.coarseness is not None:
+        return _Behind(sample, dataset, dataset.coarseness)
     return _Correlations(sample, dataset, modelling.basis_degree)
 
 
@@ -66,7 +69,7 @@ class _Correlations:
         assert moments is not None
         self.names, self._sample = tuple(dataset.names[j] for j in dataset.columns), sample
         self._degree = basis_degree if dataset.model == "basis" else 1
-        self._by_rank = dataset.model == "rank"
+        self._by_rank = dataset.model in ("rank", "copula")
         self._correlation, self._starts, self._n = moments.correlation, moments.starts, moments.n
         self._widths = np.diff(moments.starts)
         self.signed: Flags = self._widths == 1
@@ -124,6 +127,31 @@ def _whitener(covariances: Floats) -> tuple[Floats, Ints]:
     kept = variances > SINGULAR
     scale = kept / np.sqrt(np.maximum(variances, SINGULAR))
     return scale[..., None] * directions.mT, kept.sum(axis=-1)
+
+
+class _Behind(_Correlations):
+    """The partial correlation of the values behind coarse columns, each with its own variance.
+
+    A search takes one n for all pairs, which is too many for some and too few for others.
+    """
+
+    def __init__(self, sample: Sample, dataset: Dataset, coarseness: Coarseness) -> None:
+        super().__init__(sample, dataset)
+        self._coarseness = coarseness
+
+    def look_again(self, y: int, x: int, given: Ints, *, curves: bool) -> Look | None:
+        """The rows hold the records, among which a true graph's independences need not hold."""
+        if self._coarseness.noise[[y, x, *given]].any():
+            return None
+        return super().look_again(y, x, given, curves=curves)
+
+    def measure(self, y: int, xs: Ints, given: Ints) -> Measures:
+        coarseness, (size, _, signed) = self._coarseness, super().measure(y, xs, given)
+        blurs = coarseness.blurs(self._correlation, np.append(y, xs), given)
+        rows = (coarseness.rows - len(given) - 3) / (blurs[0] * blurs[1:])
+        statistic = np.arctanh(size * (1 - SINGULAR)) ** 2 * rows
+        testable = ~np.isnan(size) & ~coarseness.is_rare[given].any()  # That would fail to block.
+        return Measures(size, _tail(statistic, np.ones(len(xs)), testable), signed)
 
 
 class _Counts:

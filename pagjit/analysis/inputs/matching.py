@@ -9,6 +9,7 @@ from pagjit.data.names import discrete_positions, several
 from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.graph.graph import Graph
+from pagjit.search.choice import choose_model
 from pagjit.search.options import Options
 from pagjit.search.results.result import Result
 
@@ -32,6 +33,18 @@ def sample_for(source: Graph | Result, data: object, **asked: Any) -> tuple[Samp
     sample = as_sample(data, Typing(options.model, discrete, options.missing, like, only))
     _check_names(graph, sample.names)
     return sample, Modelling(options.model, options.basis_degree)
+
+
+def as_chosen(modelling: Modelling, source: Graph | Result, sample: Sample) -> Modelling:
+    """With "auto" settled: as a result's search settled it, if these data allow, or else anew."""
+    if modelling.model != "auto":
+        return modelling
+    stop = modelling.crew.stop
+    if not isinstance(source, Result) or source.options["model"] != "auto":
+        return modelling._replace(model=choose_model(sample, stop).model)
+    is_ordered = all(c.kind != "category" or len(c.levels) <= 2 for c in sample.columns.values())
+    is_kept = source.stats["model"] == "copula" and is_ordered and sample.ties(stop) is not None
+    return modelling._replace(model="copula" if is_kept else "auto")
 
 
 def labelled(source: Graph | Result) -> list[str]:

@@ -44,7 +44,7 @@ def with_scores(table: Table, stop: Flags) -> tuple[Table, list[Margin]]:
                 break
             present = ~np.isnan(column)
             _, which, counts = np.unique(column[present], return_inverse=True, return_counts=True)
-            means, margins[j] = _margin(counts)
+            (means,), (margins[j],) = _margins(counts[None])
             column[present] = means[which]
     return replace(table, values=read_only_rows(scores), summary=summarise(scores)), margins
 
@@ -57,28 +57,33 @@ def heaped_columns(table: Table) -> Ints:
 
 def share_kept(column: Floats) -> float:
     """How much of the variance behind a column its values record."""
-    return _margin(np.unique(column[~np.isnan(column)], return_counts=True)[1])[1].kept
+    _, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    return _margins(counts[None])[1][0].kept if len(counts) else 1.0
 
 
-def _margin(counts: Ints) -> tuple[Floats, Margin]:
-    """The score of each value, and the margin, from how often each value occurs in rising order."""
+def _margins(counts: Ints) -> tuple[Floats, list[Margin]]:
+    """Each value's score, and the margins, from the counts of `[column, value in rising order]`."""
     from scipy.special import ndtri  # It is slow to import.
 
-    below = counts.cumsum()
-    shares, cuts = counts / below[-1], ndtri(below[:-1] / below[-1])
-    density = np.zeros(len(counts) + 1)
-    density[1:-1] = np.exp(-0.5 * cuts * cuts) / math.sqrt(2 * math.pi)
-    means = (density[:-1] - density[1:]) / shares
-    kept = float((shares * means * means).sum())
-    if kept > 1 - _FINE or counts.max() == 1:
-        return means, _CONTINUOUS
-    steps = (means[1:] - means[:-1]) / math.sqrt(kept)
-    weights = steps * density[1:-1]
-    if len(cuts) > _WIDEST_SCALE:
-        pools = np.unique(np.round(cuts * _CUTS_PER_UNIT), return_index=True)[1]
-        moments, weights = np.add.reduceat([weights * cuts, weights], pools, axis=1)
-        cuts = moments / weights
-    return means, Margin(kept, cuts, weights, float(steps.max()))
+    below = counts.cumsum(axis=1)
+    shares, cuts = counts / below[:, -1:], ndtri(below[:, :-1] / below[:, -1:])
+    density = np.zeros((len(counts), counts.shape[1] + 1))
+    density[:, 1:-1] = np.exp(-0.5 * cuts * cuts) / math.sqrt(2 * math.pi)
+    means = (density[:, :-1] - density[:, 1:]) / shares
+    kept = (shares * means * means).sum(axis=1)
+    margins = [_CONTINUOUS] * len(counts)
+    for j in np.flatnonzero((kept < 1 - _FINE) & (counts.max(axis=1) > 1) & (kept > 0)):
+        steps = (means[j, 1:] - means[j, :-1]) / math.sqrt(kept[j])
+        margins[j] = Margin(kept[j], *_pooled(cuts[j], steps * density[j, 1:-1]), steps.max())
+    return means, margins
+
+
+def _pooled(cuts: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    if len(cuts) <= _WIDEST_SCALE:
+        return cuts, weights
+    pools = np.unique(np.round(cuts * _CUTS_PER_UNIT), return_index=True)[1]
+    moments, weights = np.add.reduceat([weights * cuts, weights], pools, axis=1)
+    return moments / weights, weights
 
 
 def _score_by_counting(table: Table) -> tuple[Floats, list[Margin]] | None:
@@ -96,11 +101,15 @@ def _score_by_counting(table: Table) -> tuple[Floats, list[Margin]] | None:
             return None
         counts += np.bincount((codes[rows] + starts).ravel(), minlength=len(counts))
 
-    means, margins = np.zeros((len(low), width)), []
-    for own, count in zip(means, counts.reshape(-1, width), strict=True):
-        own[count > 0], margin = _margin(count[count > 0])
-        margins.append(margin)
+    means, margins = np.zeros(len(counts)), dict[int, Margin]()
+    levels = np.count_nonzero(counts.reshape(-1, width), axis=1)
+    for count in np.unique(levels):
+        alike = np.flatnonzero(levels == count)
+        occurs = (counts > 0) & np.repeat(levels == count, width)
+        found, theirs = _margins(counts[occurs].reshape(-1, count))
+        means[occurs] = found.ravel()
+        margins.update(zip(alike.tolist(), theirs, strict=True))
     scores = np.empty(values.shape)
     for rows in chunks:
         means.take(codes[rows] + starts, out=scores[rows], mode="clip")
-    return scores, margins
+    return scores, [margins[j] for j in range(len(low))]

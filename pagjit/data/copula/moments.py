@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Floats
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.copula.margins import with_scores
 from pagjit.data.copula.series import correct_for_ties
 from pagjit.data.memory import check_search_memory
@@ -16,6 +16,7 @@ from pagjit.data.numbering import shuffle
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.data.table.table import Table
 from pagjit.errors import InputError, listing, warn
+from pagjit.kernels.models.linear import SINGULAR
 from pagjit.kernels.models.panel import pad
 from pagjit.kernels.moments.gram import Crew, upper_factor
 
@@ -35,6 +36,21 @@ class Coarseness(NamedTuple):
     noise: Floats  # its variance, for each column
     rows: float  # that there really are
 
+    @property
+    def is_rare(self) -> Flags:
+        """The columns that record so little that they are corrected only in part."""
+        return self.noise >= 1 / _LEAST_KEPT - 1
+
+    def blurs(self, behind: Floats, variables: Ints, given: Ints) -> Floats:
+        """By what factor the noise raises the variance of each variable, given some others.
+
+        The variance of a partial correlation grows by the factors of both its variables.
+        """
+        between = behind[np.ix_(given, variables)]
+        weights = np.linalg.lstsq(behind[np.ix_(given, given)], between)[0]
+        left = np.maximum(1 - (weights * between).sum(axis=0), SINGULAR)
+        return np.asarray(1 + (self.noise[variables] + self.noise[given] @ weights**2) / left)
+
 
 class Copula(NamedTuple):
     """A table under the copula model."""
@@ -52,15 +68,15 @@ def copula_of(table: Table, crew: Crew) -> Copula:
     scored, margins = with_scores(table, crew.stop)
     moments = table_moments(scored, 1, crew)
     behind, kept = moments.correlation[:, :size], np.array([margin.kept for margin in margins])
-    of_scores, noise, n = behind.copy(), 1 / np.maximum(kept, _LEAST_KEPT) - 1, moments.n
+    of_scores, noise = behind.copy(), 1 / np.maximum(kept, _LEAST_KEPT) - 1
+    coarseness, n = Coarseness(noise, moments.n), moments.n
     if noise.any():
         warn_of_collinearity(moments, table.active_names, crew)  # The correction hides copies.
         correct_for_ties(behind, margins, n, crew.stop)
         _temper_rare(behind, kept, table)
-        _raise_eigenvalues(behind, Coarseness(noise, n), table.active_names, crew)
-        n = max(MIN_ROWS, round(n / _blur(behind, noise) ** _BLUR_POWER))
-    worth = moments._replace(n=float(n), log_scale=np.zeros(size))
-    return Copula(worth, Coarseness(noise, moments.n), of_scores)
+        _raise_eigenvalues(behind, coarseness, table.active_names, crew)
+        n = max(MIN_ROWS, round(n / _typical_blur(behind, noise) ** _BLUR_POWER))
+    return Copula(moments._replace(n=float(n), log_scale=np.zeros(size)), coarseness, of_scores)
 
 
 def _refuse_categories(table: Table) -> None:
@@ -117,11 +133,11 @@ def _raise_eigenvalues(
     np.fill_diagonal(behind, 1)
 
 
-def _blur(behind: Floats, noise: Floats) -> float:
-    """By what factor the noise raises a variable's variance given its closest, on average."""
+def _typical_blur(behind: Floats, noise: Floats) -> float:
+    """The geometric mean of the `blurs` of all variables, each given the one closest to it."""
     squares = behind * behind
     np.fill_diagonal(squares, 0)
     shared = squares.max(axis=1)
     theirs = np.where(squares == shared[:, None], noise, 0).max(axis=1)
     blurs = 1 + (noise + shared * theirs) / np.maximum(1 - shared, _LEAST_NOISE)
-    return math.fsum(np.minimum(blurs, _MOST_BLUR)) / len(blurs)
+    return math.exp(math.fsum(np.log(np.minimum(blurs, _MOST_BLUR))) / len(blurs))
