@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from inspect import currentframe
 
+_OURS = "pagjit", "contextlib"  # the frames that a warning looks past
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
@@ -24,7 +25,7 @@ def warn(message: str) -> None:
         held.append(message)
         return
     frame, level = currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "pagjit":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OURS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)
 

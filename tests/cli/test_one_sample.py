@@ -130,4 +130,4 @@ def test_every_entry_point_warns_of_a_code_for_missing():
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             call()
-        assert sum("-999" in str(each.message) for each in caught) == 1
+        assert [each.filename for each in caught if "-999" in str(each.message)] == [__file__]
