@@ -1,4 +1,4 @@
-"""The fast way to compile kernels. No other file touches Numba's private parts.
+"""The fast way to compile kernels, with Numba's private parts.
 
 Left to itself, Numba optimises each function with all its callees and makes machine code of it, at
 every level of the call tree. Here a function is only translated. The optimiser runs once, on the
@@ -10,77 +10,19 @@ from contextlib import suppress
 from typing import Any
 
 import llvmlite.binding as llvm
-import numba
-from numba.core import caching, codegen, compiler, compiler_machinery, ir, typed_passes, types
+from numba.core import codegen, compiler, compiler_machinery, ir, typed_passes, types
 from numba.core.environment import Environment
 from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
 
-from pagjit.kernels.compiler.common import (
-    NOT_FOR_PYTHON,
-    STAMP,
-    Kernel,
-    digest,
-    overload_for,
-    widen,
-)
+from pagjit.kernels.compiler.cache import Cache
+from pagjit.kernels.compiler.common import NOT_FOR_PYTHON, Kernel, overload_for, widen
+from pagjit.kernels.compiler.lowering import Lowering
+from pagjit.kernels.compiler.shortcuts import Typing
 
 _OPTIONS = NOT_FOR_PYTHON | {"nopython": True}
 
 
-class _Unwritable(caching.InTreeCacheLocator):  # type: ignore[misc]
-    """Where no folder can be written, Numba would not read a cache either."""
-
-    @classmethod
-    def from_function(cls, function: Kernel, file: str) -> Any:
-        return cls(function, file)
-
-
-class _CacheParts(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _Unwritable)
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's disk cache, made stale by an edit to any kernel and not only to the caller's file.
-
-    Each signature has an index file of its own. Processes that compile different signatures at
-    once would otherwise race for one index, and could pair a signature with the wrong code.
-    """
-
-    _impl_class = _CacheParts
-
-    def _folders(self) -> set[str]:
-        """The one that is written, and the first choice, which a container may only read."""
-        is_moved = bool(numba.config.CACHE_DIR)
-        locator = caching.UserProvidedCacheLocator if is_moved else caching.InTreeCacheLocator
-        first_choice = locator(self._py_func, self._py_func.__code__.co_filename)
-        return {self._cache_path, first_choice.get_cache_path()}
-
-    def _choose_file(self, folder: str, signature: Any, target: Any) -> None:
-        key = f"{signature} {target.magic_tuple()} {numba.config.BOUNDSCHECK}"
-        name = f"{self._impl.filename_base}-{digest(key.encode())}"
-        self._cache_file = caching.IndexDataCacheFile(folder, name, STAMP)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba would first load all that it needs to compile, which is a third of a short run.
-        # Cached code needs only the allocator.
-        rtsys.initialize(context)
-        for folder in self._folders():
-            self._choose_file(folder, signature, context.codegen())
-            with suppress(OSError):
-                if (compiled := self._load_overload(signature, context)) is not None:
-                    return compiled
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._choose_file(self._cache_path, signature, compiled.codegen)
-        with suppress(OSError):  # a full disk costs the next process time, not this one its result
-            super().save_overload(signature, compiled)
-
-
-class _BodyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Code that is only ever linked into other code."""
-
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         """Only tidy up, so that callers have less to copy and the optimiser less to read."""
         module.data_layout = self._codegen._data_layout
@@ -89,6 +31,10 @@ class _BodyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
+
+
+class _BodyLibrary(_Library):
+    """Code that is only ever linked into other code."""
 
     def _optimize_final_module(self) -> None:
         pass
@@ -122,7 +68,8 @@ class _UnsignedIndices(compiler_machinery.FunctionPass):  # type: ignore[misc]
         return True
 
 
-# Numba's passes for what no kernel has: closures, `literally`, inlining at its own level, reports
+# Numba's passes for what no kernel has (closures, `literally`, inlining at its own level, array
+# expressions, reports), and the two that ours replace
 _IDLE_PASSES = {
     "InlineClosureLikes",
     "RewriteDynamicRaises",
@@ -132,6 +79,9 @@ _IDLE_PASSES = {
     "LiteralUnroll",
     "LiteralPropagationSubPipelinePass",
     "DumpParforDiagnostics",
+    "NopythonRewrites",
+    "NativeLowering",
+    "NopythonTypeInference",
 }
 
 
@@ -139,6 +89,8 @@ class _Compiler(compiler.Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> Any:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_UnsignedIndices, typed_passes.NoPythonSupportedFeatureValidation)
+        pipeline.add_pass_after(Typing, typed_passes.NopythonTypeInference)
+        pipeline.add_pass_after(Lowering, typed_passes.NativeLowering)
         pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in _IDLE_PASSES]
         pipeline.finalize()
         return [pipeline]
@@ -169,7 +121,7 @@ class _Body(CPUDispatcher):  # type: ignore[misc]
         raise TypeError(f"{self.__name__} can be called from compiled code only")
 
 
-class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+class _EntryLibrary(_Library):
     def _optimize_final_module(self) -> None:
         # Private functions can shed the many fields of a NamedTuple that they never read.
         for function in self._final_module.functions:
@@ -187,18 +139,25 @@ class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 class _Entry(CPUDispatcher):  # type: ignore[misc]
     """A kernel as Python sees it: its body, in a wrapper that releases the GIL."""
 
+    is_entry = True
+
     def __init__(self, function: Any) -> None:
         super().__init__(function, targetoptions=dict(_OPTIONS))
         self._body = _Body(function, _nrt=True)
-        self._compiler.compile = self._wrap
+        self._compiler.compile = self._on_miss
         with suppress(RuntimeError):  # NUMBA_CACHE_LOCATOR_CLASSES may leave no place for it
-            self._cache = _Cache(function)
+            self._cache = Cache(function)
 
     @property
     def _numba_type_(self) -> Any:
         return self._body._numba_type_
 
-    def _wrap(self, args: Any, _return_type: Any) -> Any:
+    def _on_miss(self, args: Any, _return_type: Any) -> Any:
+        if not isinstance(self._cache, Cache):
+            return self._wrap(args)
+        return self._cache.fill(args, self.targetctx, lambda: self._wrap(args))
+
+    def _wrap(self, args: Any) -> Any:
         self._body.compile(tuple(args))
         body = self._body.overloads[tuple(args)]
         # The wrapper keeps constants in an environment, which Numba shares by name. Under the
@@ -209,8 +168,11 @@ class _Entry(CPUDispatcher):  # type: ignore[misc]
         library = _EntryLibrary(context.codegen(), described.llvm_cpython_wrapper_name)
         library.enable_object_caching()
         library.add_linking_library(body.library)
-        with context.push_code_library(library):
-            context.create_cpython_wrapper(library, described, environment, None, release_gil=True)
+        # Unless an array is returned, those of the arguments are only lent, and need no counts.
+        may_keep = context.data_model_manager[described.restype].contains_nrt_meminfo()
+        unboxing = context.subtarget(enable_nrt=may_keep)
+        with unboxing.push_code_library(library):
+            unboxing.create_cpython_wrapper(library, described, environment, None, release_gil=True)
         wrapper = context.get_executable(library, described, environment)
         context.insert_user_function(wrapper, described, [library])
         return body._replace(

@@ -10,7 +10,7 @@ the end. Allowing for that would add several instructions to every access.
 
 import importlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
@@ -66,13 +66,28 @@ def implements(
     return register
 
 
-def on_compile(started: Callable[[], None], ended: Callable[[], None]) -> None:
-    """Call back around each compilation of an entry kernel. Loading from the cache is not one."""
+def one_type(
+    holder: type, examples: Mapping[Callable[..., float], tuple[Any, ...]]
+) -> Callable[[Any], Any]:
+    """What puts any family in a `holder`, a NamedTuple of one array, on which these generics work.
+
+    A kernel that takes the holder is compiled once for all families. `examples` have the types of
+    each generic's further arguments. The other compilers leave a family as it is.
+    """
+    if COMPILER != "custom":
+        return lambda family: family
+    from pagjit.kernels.compiler import pointers
+
+    return pointers.one_type(holder, examples)
+
+
+def on_compile(started: Callable[[Any], None], ended: Callable[[], None]) -> None:
+    """Call back with each entry kernel that the cache lacks, and again once it is compiled."""
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, happening: Any) -> None:
             if hasattr(happening.data["dispatcher"], "is_entry"):
-                started()
+                started(happening.data["dispatcher"])
 
         def on_end(self, happening: Any) -> None:
             if hasattr(happening.data["dispatcher"], "is_entry"):

@@ -1,5 +1,7 @@
 """The kernels through ordinary `njit`, for any release of Numba."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -12,6 +14,7 @@ from pagjit.kernels.compiler.common import (
     overload_for,
     widen,
 )
+from pagjit.kernels.compiler.locks import locked
 
 
 def _njit(function: Kernel, **options: Any) -> Any:
@@ -28,9 +31,14 @@ def entry(function: Kernel) -> Any:
     function.__qualname__ += f"_{STAMP}{'_checked' if numba.config.BOUNDSCHECK else ''}"
     options = OPTIONS | {"nogil": True, "_nrt": True}
     try:
-        return _njit(function, cache=True, **options)
+        kernel = _njit(function, cache=True, **options)
     except RuntimeError:  # no writable folder: compile in every process
         return _njit(function, **options)
+    # Two processes that saved at once could pair one's signature with the other's code.
+    with suppress(AttributeError):
+        in_turn = locked(Path(kernel.stats.cache_path, function.__name__))
+        kernel._cache.save_overload = in_turn(kernel._cache.save_overload)
+    return kernel
 
 
 def inner(function: Kernel, forceinline: bool) -> Any:

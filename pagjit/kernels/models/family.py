@@ -1,16 +1,18 @@
 """What every family of models provides: a score of parent sets, and a test of independence.
 
 A family is a NamedTuple of its data and its scratch arrays, so each thread needs its own. It
-supplies the two functions below with `jit.implements`.
+supplies the two functions below with `jit.implements`. Searches get it through `as_any_family`, so
+that a new family costs only the compiling of those two.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pagjit.arrays import Flags, Ints, Nodes
-from pagjit.kernels.compiler.jit import inline
+from pagjit.kernels.compiler.jit import inline, one_type
 
 Family = tuple[Any, ...]
 
@@ -60,3 +62,15 @@ def p_value(model: Family, x: int, y: int, given: Ints) -> float:
     """Test whether x and y are independent. Where the data cannot tell, return 0: a test that
     could not have failed is no reason to remove an edge."""
     raise NotImplementedError("for compiled code only")
+
+
+class AnyFamily(NamedTuple):
+    """A family of any kind, on which only the two functions above work."""
+
+    block: Ints
+
+
+_SOME = np.zeros(1, np.int64)
+as_any_family: Callable[[Family], Family] = one_type(
+    AnyFamily, {evaluate: (0, _SOME, _SOME > 0, new_moves(1)), p_value: (0, 0, _SOME)}
+)

@@ -10,7 +10,7 @@ from pagjit.data.names import several
 from pagjit.data.sample import Typing
 from pagjit.kernels.fci.findings import Findings, Tester
 from pagjit.kernels.models.custom import Callbacks, new_custom
-from pagjit.kernels.models.family import Family
+from pagjit.kernels.models.family import Family, as_any_family
 from pagjit.kernels.models.mag.likelihood import Likelihood, new_likelihood
 from pagjit.machine import all_cores
 from pagjit.search.knowledge.constraints import constraints_of
@@ -107,8 +107,8 @@ class Problem:
     def new_score(self, discount: float = 1.0) -> Family:
         """A family to score with, for one thread, with this share of the penalty."""
         if self.options.score is not None:
-            return new_custom(self._callbacks)
-        return self.dataset.new_family(discount * self.penalty)
+            return as_any_family(new_custom(self._callbacks))
+        return as_any_family(self.dataset.new_family(discount * self.penalty))
 
     def tester(self, thread: int) -> Tester:
         """This thread's test."""
@@ -118,7 +118,7 @@ class Problem:
             depth = self.size if self.options.depth is None else min(self.size, self.options.depth)
             depth = depth if own else min(depth, self.dataset.most_given)
             self._testers[thread] = Tester(
-                model=model,
+                model=as_any_family(model),
                 alpha=float(self.options.alpha),
                 depth=int(depth),
                 tier=self.constraints.tier,
