@@ -1,11 +1,11 @@
 """`pagjit compile`: fill the cache, by running everything once on small inputs.
 
-A kernel is compiled for each family of models that reaches it, so each input meets each search.
+Stock Numba compiles a kernel for each family that reaches it, so each input meets each search.
 """
 
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,10 @@ from pagjit.cli.inputs import Given
 from pagjit.cli.outputs import say
 from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.compiler.jit import COMPILER
+from pagjit.parallel.background import Task
 from pagjit.search.catalogue import SEARCHES, options_of
+from pagjit.search.rehearsals import LONGEST_STEPS
+from pagjit.search.runtime.compiling import compiling_ahead
 
 _LINEAR = "gaussian", "rank"
 _OF_TABLES = *_LINEAR, "mixed", "basis", "discrete"
@@ -24,13 +27,6 @@ MODELS = *_OF_TABLES, "oracle", "custom"
 
 _NARROW, _WIDE = 10, 400  # a wide table takes other paths through a search
 _KNOWLEDGE = pagjit.Knowledge([["X1"], ["X2"]], [("X3", "X4")], [("X5", "X6")], exogenous=["X1"])
-_COMPLETE = pagjit.Graph.from_dag(np.tri(_NARROW, k=-1))  # as a start, it has edges to remove
-_VARIANTS: list[Given] = [
-    {},
-    {"knowledge": _KNOWLEDGE, "r4": "test", "possible_dsep": True},
-    {"start": _COMPLETE},
-    {"start": _COMPLETE, "score_check": False, "r4": "test"},
-]
 _OWN_FUNCTIONS: Given = {
     "score": lambda y, parents: abs(len(parents) - 2.0),
     "test": lambda x, y, given: 0.5 * (len(given) == 1 and abs(x - y) > 2),
@@ -43,27 +39,36 @@ def compile_kernels(models: Sequence[str] = MODELS) -> None:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing is compiled. Unset it.")
     for model in models:
         check_choice("--models", model, MODELS)
-    for model in models:
-        with _step(f"{model} model"):
-            _run_searches(model)
-            if model in _OF_TABLES:
-                _run_on_tables(model)
-            if model in _LINEAR:
-                _run_on_structures()
-    with _step("graphs and effects"):
-        _run_graph_tools()
+    steps: dict[str, Task] = {f"{model} model": partial(_run_model, model) for model in models}
+    steps["graphs and effects"] = _run_graph_tools
+    # The other processes work from the far end, to meet this one.
+    with compiling_ahead([*LONGEST_STEPS, *reversed(steps.values())]), holding_warnings([]):
+        for name, step in steps.items():
+            began = time.perf_counter()
+            step()
+            say(f"{name}: {time.perf_counter() - began:.0f} s")
 
 
-@contextmanager
-def _step(name: str) -> Iterator[None]:
-    began = time.perf_counter()
-    with holding_warnings([]):
-        yield
-    say(f"{name}: {time.perf_counter() - began:.0f} s")
+def _run_model(model: str) -> None:
+    _run_searches(model)
+    if model in _OF_TABLES:
+        _run_on_tables(model)
+    if model in _LINEAR:
+        _run_on_structures()
 
 
 def _simulation(width: int = _NARROW, kind: str = "gaussian") -> pagjit.Simulation:
     return pagjit.simulate(width, degree=4, latents=3, n=1000, kind=kind)
+
+
+def _variants() -> list[Given]:
+    complete = pagjit.Graph.from_dag(np.tri(_NARROW, k=-1))  # as a start, it has edges to remove
+    return [
+        {},
+        {"knowledge": _KNOWLEDGE, "r4": "test", "possible_dsep": True},
+        {"start": complete},
+        {"start": complete, "score_check": False, "r4": "test"},
+    ]
 
 
 def _input(model: str, width: int) -> tuple[Any, Given]:
@@ -85,7 +90,7 @@ def _run_searches(model: str) -> None:
     for name, search in SEARCHES.items():
         if name == "lv_boss" and model not in _LINEAR:
             continue
-        for variant in _VARIANTS:
+        for variant in _variants():
             given = {key: v for key, v in (options | variant).items() if key in options_of(search)}
             result = search(data, **given)
             for x in result.graph.names[1:]:
