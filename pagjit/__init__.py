@@ -8,6 +8,8 @@ from pagjit.analysis.effects.effect import Effect, effect
 from pagjit.analysis.fit.check import Fit, check_fit
 from pagjit.analysis.tuning import Tuning, tune
 from pagjit.data.covariance import Covariance
+from pagjit.data.dependent.grouped import Grouped
+from pagjit.data.dependent.time_series import TimeSeries
 from pagjit.data.files.reading import read_covariance, read_table
 from pagjit.data.oracle import Oracle
 from pagjit.errors import DataWarning, InputError
@@ -47,11 +49,13 @@ __all__ = [
     "Effect",
     "Fit",
     "Graph",
+    "Grouped",
     "InputError",
     "Knowledge",
     "Oracle",
     "Result",
     "Simulation",
+    "TimeSeries",
     "Tuning",
     "adjustment",
     "analyze",

@@ -1,7 +1,7 @@
 """What a search needs of a sample: a family of models over numbered variables."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from pagjit.data.moments.ranks import with_normal_scores
 from pagjit.data.numbering import category_keys, shuffle, shuffle_moments
 from pagjit.data.table.table import Table, possible_codes
 from pagjit.errors import InputError, listing, warn
+from pagjit.graph.window import Window
 from pagjit.kernels.models.blocks import new_blocks
 from pagjit.kernels.models.discrete import new_discrete, sort_levels
 from pagjit.kernels.models.family import Family
@@ -42,6 +43,8 @@ class Dataset:
     widths: Ints  # of each variable: an edge has the product of its ends' widths as parameters
     moments: Moments | None = None  # in the variables' order
     coarseness: Coarseness | None = None  # likewise, under the copula
+    window: Window | None = None  # if the variables are series at several lags
+    facts: Mapping[str, object] = field(default_factory=dict)  # of that, for a result's stats
 
 
 class Modelling(NamedTuple):
@@ -62,7 +65,7 @@ class Modelling(NamedTuple):
 
 def dataset_of_table(table: Table, modelling: Modelling) -> Dataset:
     """Choose a table's model, and prepare it."""
-    model, crew, penalty = _choose_model(modelling.model, table), modelling.crew, modelling.penalty
+    model, crew, penalty = choose_model(modelling.model, table), modelling.crew, modelling.penalty
     if model == "discrete":
         return _from_categories(table, modelling.seed, penalty)
     if model == "copula":
@@ -76,7 +79,8 @@ def dataset_of_table(table: Table, modelling: Modelling) -> Dataset:
     return dataset_of_moments(table.names, table.active, moments, modelling._replace(model=model))
 
 
-def _choose_model(model: str, table: Table) -> str:
+def choose_model(model: str, table: Table) -> str:
+    """The model that "auto" stands for. Refuse or doubt one that does not suit the columns."""
     if model == "auto":
         if not table.levels.any():
             return "gaussian"

@@ -76,6 +76,10 @@ class Sample(ABC):
         """For a sample without `rows`: the covariance of these columns, and the sample size."""
         raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
 
+    def looking_back(self, steps: int) -> "Sample":
+        """For series, the sample whose `rows` reach this far into the past."""
+        return self
+
     def vet(self, modelling: Modelling) -> None:
         """Give the warnings that a search would, for work that needs no `dataset`."""
         self.dataset(modelling)

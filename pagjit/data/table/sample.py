@@ -10,11 +10,21 @@ import numpy as np
 from pagjit.arrays import Ints
 from pagjit.data.dataset import Dataset, Modelling, dataset_of_table
 from pagjit.data.doubts.indicators import warn_of_indicators
+from pagjit.data.doubts.rows import warn_of_dependent_rows
 from pagjit.data.doubts.values import warn_of_values
 from pagjit.data.sample import Rows, Sample, Typing
 from pagjit.data.table.table import Table, describe, take_rows, without_gaps
 from pagjit.data.table.typing import as_table
 from pagjit.errors import InputError
+
+
+def doubted_table(data: object, typing: Typing) -> Table:
+    """Type a table, and warn of the columns that may mislead."""
+    table = as_table(data, typing)
+    stop = np.zeros(1, np.bool_) if typing.stop is None else typing.stop
+    warn_of_values(table, by_rank=typing.model in ("rank", "copula"), stop=stop)
+    warn_of_indicators(table, stop)
+    return table
 
 
 class TableSample(Sample):
@@ -29,11 +39,9 @@ class TableSample(Sample):
 
     @classmethod
     def of(cls, data: object, typing: Typing) -> Self:
-        """Type a table, and warn of the columns that may mislead."""
-        table = as_table(data, typing)
-        stop = np.zeros(1, np.bool_) if typing.stop is None else typing.stop
-        warn_of_values(table, by_rank=typing.model in ("rank", "copula"), stop=stop)
-        warn_of_indicators(table, stop)
+        """Type a table, and warn of what may mislead in its columns and in its rows."""
+        table = doubted_table(data, typing)
+        warn_of_dependent_rows(table, data)
         return cls(table, typing.missing)
 
     @property

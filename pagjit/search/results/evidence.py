@@ -84,6 +84,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     required: Ints  # and those that it joins
     changes: Changes
     model: HiddenModel | None = None
+    whole: "Evidence | None" = None  # for series: of the window with its one step more
     structure: "Evidence | None" = None  # of the search among the factors and the other columns
 
     @cached_property

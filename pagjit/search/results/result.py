@@ -16,11 +16,15 @@ from pagjit.graph.formats.document import dump_document, load_document
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import lay_out
+from pagjit.graph.knowledge.names import Finder
+from pagjit.graph.window import link_table, required_window
+from pagjit.kernels.graphs.marks import ARROW
 from pagjit.old_files.pickles import open_results_as
 from pagjit.old_files.results import completed
 from pagjit.search.results.evidence import Evidence
 from pagjit.search.results.explain import Explainer
 from pagjit.search.results.hidden import hidden_table
+from pagjit.search.results.in_time import ExplainerInTime, SetsInTime, without_last_step
 from pagjit.search.results.saving import (
     columns_from_dict,
     columns_to_dict,
@@ -64,7 +68,17 @@ class Result:
         knowledge, names = self.options.get("knowledge"), self.graph.names
         if knowledge is None:
             return ()
+        if (whole := self._evidence.whole) is not None:  # a series' own past may still cause it
+            series = required_window(self.graph._parts, "exogenous").series
+            named = {j for n in knowledge.exogenous for j in Finder(series, quiet=True).meant_by(n)}
+            free = {j for j in named if not (whole.graph.marks[:, j] == ARROW).any()}
+            return tuple(name for v, name in enumerate(names) if v % len(series) in free)
         return tuple(compress(names, lay_out(knowledge, names, quiet=True).exogenous))
+
+    @property
+    def links(self) -> "pd.DataFrame":
+        """Each edge of a series once: `left`, `lag` steps before `right`, and the `edge`."""
+        return link_table(self.graph._parts, required_window(self.graph._parts, "links"))
 
     @property
     def columns(self) -> "pd.DataFrame":
@@ -112,7 +126,8 @@ class Result:
     @property
     def sepsets(self) -> Mapping[tuple[str, str], frozenset[str]]:
         """For each separated pair of names, in either order, a set that separates it."""
-        return self._evidence
+        whole = self._evidence.whole
+        return self._evidence if whole is None else SetsInTime(whole)
 
     def explain(self, x: str, y: str) -> str:
         """Why there is no edge between x and y; or why there is one, and why it has its marks."""
@@ -120,13 +135,15 @@ class Result:
 
     @cached_property
     def _explainer(self) -> Explainer:
-        return Explainer(self._evidence)
+        whole = self._evidence.whole
+        return Explainer(self._evidence) if whole is None else ExplainerInTime(whole)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the whole result to a .json file; with any other suffix, only the graph."""
         if Path(path).suffix.lower() != ".json":
             self.graph.save(path)
             return
+        whole = self._evidence.whole
         section = {
             "algorithm": self.algorithm,
             "options": options_to_dict(self.options),
@@ -134,8 +151,10 @@ class Result:
             "stats": self.stats,
             "conflicts": list(self.conflicts),
             **columns_to_dict(self._columns, self.graph.names),
-            **evidence_to_dict(self._evidence),
+            **evidence_to_dict(self._evidence if whole is None else whole),
         }
+        if whole is not None:
+            section["window"] = graph_to_dict(whole.graph)
         write_atomically(path, dump_document(graph=graph_to_dict(self.graph), result=section))
 
     def __str__(self) -> str:
@@ -144,6 +163,10 @@ class Result:
     def __repr__(self) -> str:
         counts = repr(self.graph).partition(": ")[2].removesuffix(">")
         illegal = ", not a legal PAG" * (self.stats.get("legal") is False)
+        if lags := self.stats.get("lags"):
+            chosen = " (chosen by score)" * self.stats["lags_chosen"]
+            counts = f"{len(self.graph.names) // (lags + 1)} series, lags={lags}{chosen}"
+            counts += f", {len(self.links)} links"
         return f"<Result of {self.algorithm}: {counts}{illegal}>"
 
     def _repr_svg_(self) -> str | None:
@@ -162,7 +185,9 @@ def read_result(source: Source, *, encoding: str | None = None) -> Result:
             raise InputError("It holds only a graph; use read_graph.")
         section = document["result"]
         stats, options = dict(section["stats"]), options_from_dict(section["options"])
-        evidence = evidence_from_dict(section, graph_from_dict(document.get("graph")))
+        graph = graph_from_dict(section.get("window", document.get("graph")))
+        evidence = evidence_from_dict(section, graph)
+        evidence = without_last_step(evidence) if "window" in section else evidence
         return Result(
             algorithm=str(section["algorithm"]),
             bic=None if section["bic"] is None else float(section["bic"]),

@@ -16,6 +16,7 @@ from pagjit.search.runtime.compiling import clock
 from pagjit.search.runtime.control import Control
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
+from pagjit.search.series.driver import search_in_time
 
 Driver = Callable[[Problem], Outcome]
 Own = ParamSpec("Own")
@@ -66,6 +67,8 @@ def run(
         with holding_warnings(warnings):
             with control.phase("data"):
                 problem = Problem(data, checked, control)
+            if problem.dataset.window is not None:
+                return search_in_time(algorithm, problem, given)
             outcome = driver(problem)
             problem.stats["complete"] = not control.stopped
             return to_result(algorithm, problem, outcome, given)

@@ -33,17 +33,24 @@ _UNTIL_SETTLED = sys.maxsize
 _FIRST_SWEEPS, _LAST_SWEEPS = (1, 2, 2), (2,)
 
 
-def search_orders(problem: Problem, constraints: Constraints, improve: Improve) -> Dag:
-    """One thorough local search, then the restarts."""
+def search_orders(
+    problem: Problem,
+    constraints: Constraints,
+    improve: Improve,
+    start: Dag | None = None,
+    fixed: int = 0,
+) -> Dag:
+    """One thorough local search, then the restarts, which leave the first `fixed` places alone."""
     control, options = problem.control, problem.options
     climbers = _Climbers(problem, constraints, improve)
-    first = best = climbers.settle(_first_dag(problem, constraints), _FIRST_SWEEPS)
-    schedule = Schedule(options.restarts, problem.size, options.seed)
+    first = best = climbers.settle(start or _first_dag(problem, constraints), _FIRST_SWEEPS)
+    schedule = Schedule(options.restarts, problem.size - fixed, options.seed)
     base = best
     for wave in schedule.waves() if options.restarts else ():
         if control.stopped:
             break
-        before, climbs = best, control.map(partial(climbers.restart, base), wave)
+        moved = [swaps + fixed for swaps in wave]
+        before, climbs = best, control.map(partial(climbers.restart, base), moved)
         rivals = [rival for rival, _ in climbs]
         for rival in rivals:
             best = adopt(best, base if base is before else best, rival, constraints)

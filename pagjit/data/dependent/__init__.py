@@ -1,0 +1,1 @@
+"""Rows that depend on one another: `Grouped`, and `TimeSeries` with its panels."""
