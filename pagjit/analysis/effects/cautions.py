@@ -47,8 +47,11 @@ def of_overlap(measured: Measured, cause: str) -> str:
 
 
 def of_robustness(measured: Measured) -> list[str]:
-    """How strong a hidden cause would have to be."""
+    """How strong a hidden cause would have to be, unless chance alone could do it."""
     if math.isnan(share := measured.robustness):
+        return []
+    low, high = measured.slopes[None].interval()
+    if low <= 0 <= high:
         return []
     size = f"{share:.0%}" if share >= 0.095 else f"{share:.1%}"
     return [

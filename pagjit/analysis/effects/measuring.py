@@ -122,7 +122,7 @@ class Measurer:
         if (pair := self.sample.rows([self.question.cause, self.question.effect])) is None:
             return list(names)
         used = is_whole(pair.values)
-        return [name for name in names if not np.isnan(self._column(name).values[used]).any()]
+        return [name for name in names if not np.isnan(self._columns([name]).values[used]).any()]
 
     def _unit_of_only_step(self) -> float:
         """With two levels, what turns their contrast into the whole effect. Otherwise 0."""
@@ -134,28 +134,26 @@ class Measurer:
         """Any clues to the gaps are further columns. An outcome of 0 and 1 gets two levels."""
         if (rows := self.sample.rows(names)) is None:
             return None
-        if not (whole := is_whole(rows.values)).all():
-            clues = [self._column(name) for name in self._clues(names, whole)]
-            values = np.hstack([each.values for each in (rows, *clues)])
-            rows = rows._replace(
-                values=values, levels=np.hstack([r.levels for r in (rows, *clues)])
-            )
+        if clues := self._clues(names, is_whole(rows.values)):
+            rows = self._columns([*names, *clues])
         outcome, levels = rows.values[:, OUTCOME], rows.levels.copy()
         if ((outcome == 0) | (outcome == 1) | np.isnan(outcome)).all():
             levels[OUTCOME] = 2
         return rows._replace(levels=levels)
 
-    def _column(self, name: str) -> Rows:
-        rows = self.sample.rows([name])
+    def _columns(self, names: list[str]) -> Rows:
+        rows = self.sample.rows(names)
         assert rows is not None
         return rows
 
     def _clues(self, names: list[str], whole: Flags) -> list[str]:
         """The other columns that tell best which rows have gaps."""
+        if whole.all():
+            return []
         p = {}
         for name in self.sample.names:
             if name not in names and self.sample.column(name).kind != "unused":
-                rows = self._column(name)
+                rows = self._columns([name])
                 p[name] = p_of_no_clue(rows.values[:, 0], rows.levels[0], whole)
         return sorted((n for n in p if p[n] * len(p) < _SURE), key=lambda n: (p[n], n))[
             :_MOST_CLUES

@@ -10,7 +10,7 @@ from pagjit.analysis.regression.curves import with_curves
 from pagjit.analysis.regression.terms import CONSTANT, Design, Term, straight_terms
 from pagjit.arrays import Flags, Floats
 
-_RIDGE = 0.5  # keeps the fit finite where a term tells the yeses from the noes
+_RIDGE = 0.02  # keeps the fit finite where a term tells the yeses from the noes
 _MOST_STEPS = 30
 _SETTLED = 0.01  # in log likelihood
 
@@ -62,9 +62,10 @@ def least_chance(yes: Flags) -> float:
 
 
 def out_of_reach(chance: Floats, yes: Flags) -> Flags:
-    """The unlikeliest rows, as far as next to none of them is in fact a yes."""
+    """The unlikeliest rows, as far as next to none should be a yes, or in fact is."""
     order = np.argsort(chance, kind="stable")
     ranked = chance[order]
-    rare = np.cumsum(yes[order]) < np.arange(1, len(yes) + 1) * least_chance(yes) / 5
+    yeses = np.maximum(np.cumsum(ranked), np.cumsum(yes[order]))
+    rare = yeses < np.arange(1, len(yes) + 1) * least_chance(yes) / 5
     ends = rare & (ranked < yes.mean() / 10) & (ranked < np.r_[ranked[1:], np.inf])
     return np.asarray(chance <= ranked[ends].max(initial=-1))

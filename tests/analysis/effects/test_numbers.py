@@ -73,6 +73,14 @@ def test_groups_that_do_not_overlap_get_a_warning_and_no_tight_interval():
     assert "do not overlap" in repr(found)
 
 
+def test_a_small_category_in_which_nobody_is_treated_does_not_overlap():
+    rng = np.random.default_rng(0)
+    z = np.repeat([*"abc"], [25, 50, 50])
+    data = {"z": z, "x": (rng.random(125) < 0.5) & (z != "a"), "y": rng.normal(size=125)}
+    with pytest.warns(DataWarning, match="20% of the rows"):
+        effect(CONFOUNDED, data, "x", "y")
+
+
 @pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
 @pytest.mark.parametrize(("lost", "method"), [(0.85, "weighted"), (1.0, "EM")])
 def test_gaps_that_depend_on_the_outcome(lost, method):
