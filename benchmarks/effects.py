@@ -107,7 +107,7 @@ def answers_of(seed, resamples=100):
 
 def learned(options):
     """`Analysis.effect` for every pair, at 10 variables with 2 hidden and 1,000 rows."""
-    rows = [row for seed in seeds(40, options) for row in answers_of(seed)]
+    rows = [row for seed in seeds(30, options) for row in answers_of(seed)]
     every = pd.DataFrame(rows, columns=["status", "truth", "covers", "width"])
     for answers, query in {
         "all with an interval": "status != 'unidentified'",

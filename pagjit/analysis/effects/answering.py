@@ -13,7 +13,7 @@ from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.doubt import tally, widened
 from pagjit.analysis.effects.levels import Key
 from pagjit.analysis.effects.measuring import Measured, Measurer
-from pagjit.analysis.effects.plan import Plan, Status, preceding, surely_preceding
+from pagjit.analysis.effects.plan import Plan, Status, preceding
 from pagjit.analysis.effects.possible import answers_in_class
 from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.effects.units import meaning, scale_of
@@ -93,11 +93,10 @@ class Answerer:
         return replace(found, adjust=frozenset(adjust), robustness=measured.robustness)
 
     def _undetected(self, criterion: Criterion) -> Effect:
-        """Join 0 to two regressions. The second leaves out what may be a missed mediator."""
+        """Join 0 to two regressions. The second trusts only knowledge: a mediator may be missed."""
         measured, assumed = self._assumed()
-        fewer = self._measurer.measure(
-            named(self._diagram, surely_preceding(self._diagram, self._setting))
-        )
+        earlier = named(self._diagram, self._setting.before & self._diagram.measured)
+        fewer = self._measurer.measure(earlier)
         sizes = {key: _around_zero([measured, fewer], key) for key in fewer.slopes}
         lines = [reasons.undetected(criterion), *([self._summary(assumed)] if assumed else [])]
         found = self._effect("zero", lines, widened(sizes, fewer, self._others, self._measurer))

@@ -69,10 +69,3 @@ def preceding(diagram: Diagram, setting: Setting) -> Flags:
     held |= reach(graph, TO_POSSIBLE_PARENTS, y) & ~reach(graph, TO_POSSIBLE_CHILDREN, x)
     held &= ~reach(graph, TO_CHILDREN, np.r_[x, y]) & ~setting.after
     return (held | setting.before) & diagram.measured
-
-
-def surely_preceding(diagram: Diagram, setting: Setting) -> Flags:
-    """What may cause the cause, and can follow from neither it nor the effect."""
-    graph, pair = diagram.edges, np.array([setting.x, setting.y])
-    held = reach(graph, TO_POSSIBLE_PARENTS, pair[:1]) & ~reach(graph, TO_POSSIBLE_CHILDREN, pair)
-    return (held & ~setting.after | setting.before) & diagram.measured

@@ -19,7 +19,7 @@ def slope_of(table, levels, step=None, groups=None):
     return Regression(design, choose_model(design), groups).slope(step)
 
 
-@pytest.mark.filterwarnings("ignore:.*so many levels")
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")  # of the many clinics
 @pytest.mark.parametrize("binary", [False, True])
 def test_intervals_cover_under_every_shape(binary):
     errors = []  # in half-widths
