@@ -5,6 +5,9 @@ import warnings
 
 import pagjit
 from pagjit.cli import main
+from pagjit.search.catalogue import SEARCHES
+from pagjit.search.options import Options
+from pagjit.search.rehearsals import LONGEST_STEPS, later_steps
 from tests import tour
 from tests.kernels.compiler.processes import python
 
@@ -23,6 +26,9 @@ def further_work():
     yield from (analysis.effect("X2", other) for other in data.columns[2:])
     yield pagjit.lv_boss(pagjit.simulate(factors=2, items=4).data)
     yield pagjit.fcit(pagjit.simulate(500, 3, 10, 200).data, restarts=0)
+    # A rehearsal with other types than the real step would compile a kernel that nobody needs.
+    steps = {step for name in SEARCHES for step in later_steps(name, Options())}
+    yield from (step() for step in steps.union(LONGEST_STEPS))
 
 
 def test_the_gaussian_model_needs_no_kernel_that_compile_left_out():

@@ -19,7 +19,8 @@ from pagjit.parallel.progress import status_line, wants_progress
 _WAIT = "half a minute" if COMPILER == "custom" else "a few minutes"
 NOTICE = "pagjit: compiling for this machine."
 
-_PROCESS_BYTES = 1e9  # twice what one takes
+_PROCESS_BYTES = 1e9  # to be free for each further process, which takes less than half of it
+_handed_out: set[Task] = set()
 
 
 class _Ahead:
@@ -30,13 +31,14 @@ class _Ahead:
         self._processes, self._lock = ExitStack(), threading.Lock()
 
     def start(self) -> None:
-        """Share them among the cores that the caller leaves free, unless that has been done."""
+        """Share them among the cores that the caller leaves free, but none a second time."""
         with self._lock, suppress(OSError):
-            tasks, self._tasks = self._tasks, ()
+            tasks = [task for task in self._tasks if task not in _handed_out]
             cores = all_cores() if self._n_jobs in (None, -1) else min(self._n_jobs, all_cores())
             count = int(min(len(tasks), cores - 1, free_memory() // _PROCESS_BYTES))
             settings = {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR, "LOKY_MAX_CPU_COUNT": "1"}
             for first in range(count):
+                _handed_out.update(tasks[first::count])
                 self._processes.enter_context(in_background(tasks[first::count], settings))
 
     def end(self) -> None:

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from pagjit.kernels.models.family import evaluate, new_moves
 from pagjit.kernels.models.gaussian import new_gaussian
 from pagjit.kernels.models.panel import pad
 from pagjit.search.runtime.compiling import NOTICE
-from tests.kernels.compiler.processes import python
+from tests.kernels.compiler.processes import ONE_KERNEL, python
 from tests.models import ROOT
 
 READ_PAST_THE_END = """
@@ -26,10 +28,9 @@ import tempfile
 def refuse(**_): raise PermissionError
 tempfile.TemporaryFile = refuse
 """
-ONE_KERNEL = """
-import numpy as np
-from pagjit.kernels.graphs.marks import list_edges
-print(list_edges(np.ones((2, 2), np.int8)).degree)
+DIE_WHILE_SAVING = """
+import os
+os.replace = lambda *_: os._exit(9)
 """
 
 custom_only = pytest.mark.skipif(COMPILER != "custom", reason="needs the custom compiler")
@@ -42,6 +43,7 @@ def use_a_copy(tmp_path):
     return f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
 
 
+@pytest.mark.compiles_alone
 def test_every_kernel_stays_in_bounds_and_a_second_process_finds_it_in_the_cache():
     first, second = (python("-m", "tests.tour", NUMBA_BOUNDSCHECK="1") for _ in range(2))
     assert first.returncode == 0, first.stderr
@@ -87,6 +89,30 @@ def test_a_cache_that_became_read_only_still_serves(use_a_copy, tmp_path):
         ("[2 2]\n", True),
         ("[2 2]\n", False),
     ]
+
+
+@custom_only
+@pytest.mark.skipif(sys.platform == "win32", reason="takes no locks")
+def test_of_two_processes_on_an_empty_cache_only_one_compiles(tmp_path):
+    script = ONE_KERNEL + "print(len(list_edges._body.overloads))"
+    with ThreadPoolExecutor(2) as pool:
+        runs = pool.map(lambda _: python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)), range(2))
+    assert sorted(run.stdout for run in runs) == ["[2 2]\n0\n", "[2 2]\n1\n"]
+
+
+@custom_only
+def test_neither_a_death_while_saving_nor_a_damaged_file_spoils_the_cache(tmp_path):
+    def run(script):
+        return python("-c", script, NUMBA_CACHE_DIR=str(tmp_path))
+
+    assert run(DIE_WHILE_SAVING + ONE_KERNEL).returncode == 9
+    assert run(ONE_KERNEL).stdout == "[2 2]\n"
+    (file,) = tmp_path.rglob("*.nbi")
+    content = bytearray(file.read_bytes())
+    content[content.index(b"list_edges") + 1000] ^= 1
+    file.write_bytes(content)
+    again = run(ONE_KERNEL)
+    assert (again.stdout, NOTICE in again.stderr) == ("[2 2]\n", True)
 
 
 @inner

@@ -55,6 +55,7 @@ def test_only_a_tested_release_gets_the_custom_compiler(monkeypatch):
     assert choose_compiler(tested) == "stock"
 
 
+@pytest.mark.compiles_alone
 def test_stock_numba_gives_the_same_graph_and_caches_it(tmp_path):
     settings = {"PAGJIT_STOCK_NUMBA": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     lacks_custom = "import sys; sys.modules['pagjit.kernels.compiler.custom'] = None\n"
