@@ -9,10 +9,11 @@ from typing import Any, ParamSpec, Protocol, cast
 from pagjit.data.names import listed
 from pagjit.errors import holding_warnings, warn
 from pagjit.search.options import Group, Options
+from pagjit.search.rehearsals import later_steps
 from pagjit.search.results.result import Result
 from pagjit.search.runtime import meter
 from pagjit.search.runtime.assembly import to_result, warn_about
-from pagjit.search.runtime.compiling import clock
+from pagjit.search.runtime.compiling import clock, compiling_ahead
 from pagjit.search.runtime.control import Control
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
@@ -74,10 +75,11 @@ def run(
             return to_result(algorithm, problem, outcome, given)
 
     try:
-        if _is_brief(algorithm, data, checked):
-            result = control.run_here(search)
-        else:
-            result = control.watch(search, checked.time_limit, checked.progress)
+        with compiling_ahead(later_steps(algorithm, checked), checked.n_jobs):
+            if _is_brief(algorithm, data, checked):
+                result = control.run_here(search)
+            else:
+                result = control.watch(search, checked.time_limit, checked.progress)
     finally:
         meter.charge(control.cpu_seconds)
         for message in warnings:
