@@ -76,13 +76,13 @@ def _edit() -> None:
 # One process takes them in this order, while the search itself compiles its way towards them.
 _STAR = _orient, _test_neighbours
 _STEPS: dict[str, tuple[Task, ...]] = {
-    "fcit": (_score_mag, _remove_by_score, _confound, _find_separators, _orient),
+    "fcit": (_score_mag, _confound, _remove_by_score, _find_separators, _orient),
     "lv_boss": (_edit, _orient),
     "lv_dumb": (_orient, _score_mag),
     **dict.fromkeys(("boss_fci", "grasp_fci", "gfci", "fci"), _STAR),
 }
 _FCIT_WITHOUT_SCORE = _remove, _find_separators, _orient
-LONGEST_STEPS = _score_mag, _remove_by_score, _edit, _remove, _confound
+LONGEST_STEPS = _score_mag, _confound, _remove_by_score, _edit, _remove
 
 
 def later_steps(algorithm: str, options: Options) -> tuple[Task, ...]:
