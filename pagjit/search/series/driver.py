@@ -12,7 +12,6 @@ import numpy as np
 from pagjit.arrays import Flags, Ints, Marks
 from pagjit.errors import InputError, warn
 from pagjit.graph.window import Window, node_name
-from pagjit.kernels.graphs.conversions import mag_of_pag
 from pagjit.kernels.graphs.marks import ARROW, Edges
 from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.search.knowledge.constraints import no_constraints
@@ -42,7 +41,7 @@ def search_in_time(algorithm: str, problem: Problem, given: dict[str, Any]) -> R
         if algorithm == "fcit":
             pruner.prune(None if known is None else over_nodes(known.required, window))
         if problem.stats["removals"]:
-            bic = pruner.bic(mag_of_pag(pruner.pag))
+            bic = pruner.bic()
         graph, separators = pruner.pag, problem.log.separators(dag_marks)
         imposed = impose_on_pag(graph, window, known, problem.names)
         outcome = Outcome(

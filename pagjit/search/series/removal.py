@@ -1,17 +1,31 @@
-"""FCIT's removals in a window: all the copies of a link go together."""
+"""FCIT's removals in a window: all the copies of a link go together.
+
+A link that the score drew is spurious only if some other parent of its effect is a collider. So
+the first sets to be tried are those parents, less one or two. FCIT's own sets may also leave out
+the effect's own past, which buries a true link in noise: they wait for samples so long that no
+test lacks power.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, islice
 
 import numpy as np
 
 from pagjit.arrays import Flags, Ints, Marks
 from pagjit.graph.window import Window
+from pagjit.kernels.fci.findings import new_findings
+from pagjit.kernels.fci.listed import try_listed
 from pagjit.kernels.graphs.conversions import mag_of_pag
 from pagjit.kernels.graphs.legality import mag_fault
-from pagjit.kernels.graphs.marks import CIRCLE, NONE, Edges, list_edges, put_edge
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, list_edges, put_edge
 from pagjit.kernels.models.mag.likelihood import mag_bic
-from pagjit.search.fcit.separators import Proposer
+from pagjit.search.fcit.separators import MOST_CANDIDATES, Proposer
 from pagjit.search.results.evidence import Pair, Refusal
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.series.marks import Ends, orient_window
+
+_VERY_LONG = 1e6  # windows
+_MOST_LEFT_OUT = 2
 
 
 class Pruner:
@@ -19,54 +33,78 @@ class Pruner:
 
     def __init__(self, problem: Problem, window: Window, dag: Marks) -> None:
         self._problem, self._window, self._places = problem, window, window.places()
-        self._dag = dag
-        self._skeleton = list_edges(self._dag.copy())
+        self._dag, self._skeleton = dag, list_edges(dag.copy())
         pag = self._oriented()
         assert pag is not None, "the separators of a DAG agree"
         self.pag, self.refusals = pag, dict[Pair, Refusal]()
-        self._bic: float | None = None
 
     def prune(self, required: Flags | None) -> None:
-        """Pass over the links until none goes. A later pass returns only to those near a change."""
-        problem, (lag, series) = self._problem, self._places
-        edges = self._skeleton.pairs()
-        edges = edges[lag[edges].min(axis=1) == 0]
+        """Remove the links that a test separates, unless the graph would not be legal."""
+        problem, edges = self._problem, self._skeleton.pairs()
+        edges = edges[self._places[0][edges].min(axis=1) == 0]
         if required is not None:
             edges = edges[~required[edges[:, 0], edges[:, 1]] & ~required[edges[:, 1], edges[:, 0]]]
-        proposer, due = Proposer(problem, edges), edges
-        while len(due) and not problem.control.stopped:
-            touched = np.zeros(len(self._window.series), np.bool_)
-            for separated in proposer.rounds(self.pag, due, self.refusals):
-                for pair in separated:
-                    if not problem.control.stopped and self._try_to_remove(pair):
-                        touched[series[list(pair)]] = True
-            edges = edges[self.pag.marks[edges[:, 0], edges[:, 1]] != NONE]
-            due = edges[touched[series[edges]].any(axis=1)]
+        with problem.control.phase("tests"):
+            separated = self._separated_by_parents(edges)
+        with problem.control.phase("removals"):
+            for pair in separated:
+                self._try_to_remove(pair)
+        if not problem.options.score_check or (problem.dataset.n or 0) >= _VERY_LONG:
+            self._prune_by_blocking(edges)
 
-    def _try_to_remove(self, pair: Pair) -> bool:
-        problem, copies = self._problem, self._copies(pair)
-        for a, b in copies.tolist():
+    def _separated_by_parents(self, edges: Ints) -> list[Pair]:
+        """The links that their effect's other parents separate, the highest p-value first."""
+        problem, alpha = self._problem, self._problem.options.alpha
+        findings = new_findings(edges, self._skeleton.neighbours.shape[1])
+        for count in range(1, _MOST_LEFT_OUT + 1):
+            listed = [
+                number
+                for row in np.flatnonzero(findings.p <= alpha).tolist()
+                for given in islice(self._parents_less(count, *edges[row]), MOST_CANDIDATES)
+                for number in (row, len(given), *given)
+            ]
+            try_listed(problem.tester(0), findings, np.array(listed, np.int64))
+        problem.log.record(findings)
+        problem.stats["tests"] += int(findings.tests.sum())
+        rows = np.argsort(-findings.p.astype(np.float32), kind="stable")
+        return [(x, y) for x, y in edges[rows[findings.p[rows] > alpha]].tolist()]
+
+    def _parents_less(self, count: int, x: int, y: int) -> Iterator[list[int]]:
+        """The effect's other parents without so many, among which is one that the cause may enter."""
+        x, y = (x, y) if self._dag[x, y] == ARROW else (y, x)
+        series, around = self._places[1], self._skeleton.neighbours[y, : self._skeleton.degree[y]]
+        parents = [v for v in around.tolist() if self._dag[y, v] == TAIL and v != x]
+        others = [v for v in parents if series[v] != series[y]]
+        entered = {v for v in others if self.pag.marks[x, v] in (ARROW, CIRCLE)}
+        for left_out in combinations(others, count) if entered else ():
+            if not entered.isdisjoint(left_out):
+                yield [v for v in parents if v not in left_out]
+
+    def _prune_by_blocking(self, edges: Ints) -> None:
+        """Pass over the links as FCIT does, until none goes."""
+        problem, proposer, removals = self._problem, Proposer(self._problem, edges), -1
+        while removals < (removals := problem.stats["removals"]):
+            edges = edges[self.pag.marks[edges[:, 0], edges[:, 1]] != NONE]
+            for separated in proposer.rounds(self.pag, edges, self.refusals):
+                for pair in separated:
+                    self._try_to_remove(pair)
+
+    def _try_to_remove(self, pair: Pair) -> None:
+        if self._problem.control.stopped:
+            return
+        stats, copies = self._problem.stats, self._copies(pair).tolist()
+        for a, b in copies:
             put_edge(self._skeleton, a, b, NONE, NONE)
         pag = self._oriented()
-        mag = None if pag is None else mag_of_pag(pag)
-        refusal = Refusal("illegal", None) if mag is None or mag_fault(mag).kind else None
-        bic = None
-        if refusal is None and problem.options.score_check:
-            if self._bic is None:
-                self._bic = self.bic(mag_of_pag(self.pag))
-            bic = self.bic(mag)
-            if bic > self._bic:
-                refusal = Refusal("score", bic - self._bic)
-        if refusal is None:
-            self.pag, self._bic = pag.copy(), bic
+        if pag is not None and not mag_fault(mag_of_pag(pag)).kind:
+            self.pag = pag
             self.refusals.pop(pair, None)
-            problem.stats["removals"] += 1
-            return True
-        for a, b in copies.tolist():
+            stats["removals"] += 1
+            return
+        for a, b in copies:
             put_edge(self._skeleton, a, b, CIRCLE, CIRCLE)
-        self.refusals[pair] = refusal
-        problem.stats["reverts"] += 1
-        return False
+        self.refusals[pair] = Refusal("illegal", None)
+        stats["reverts"] += 1
 
     def _copies(self, pair: Pair) -> Ints:
         """Every copy of a link. Each gets its separator, as far as that lies in the window."""
@@ -84,9 +122,9 @@ class Pruner:
         pag = orient_window(ends, self._skeleton, self._problem.log.separators(self._dag))
         return pag and Edges(pag.marks, pag.neighbours.copy(), pag.degree.copy())
 
-    def bic(self, mag: Edges) -> float:
+    def bic(self) -> float:
         """Of the present given the past: that of the window, less that of its past alone."""
-        is_past = self._places[0] > 0
+        mag, is_past = mag_of_pag(self.pag), self._places[0] > 0
         kept = np.arange(mag.neighbours.shape[1]) < mag.degree[:, None]
         kept &= is_past[:, None] & is_past[np.where(kept, mag.neighbours, 0)]
         order = np.argsort(~kept, axis=1, kind="stable")
