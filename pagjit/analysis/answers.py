@@ -56,7 +56,7 @@ class Analysis(Appraisal):
             )
 
     def __repr__(self) -> str:
-        edges = self._edges.sort_values("confidence", ascending=False, kind="stable")
+        edges = self.edges().sort_values("confidence", ascending=False, kind="stable")
         sure, unsure = (edges["confidence"] >= SURE).sum(), (edges["confidence"] < UNSURE).sum()
         size = repr(self.graph).removeprefix("<Graph: ").removesuffix(">")
         lines = [f"Analysis by {self.result.algorithm}, with {self.resamples:,} resamples: {size}."]

@@ -70,7 +70,7 @@ class Appraisal(VotedGraph):
         confidence: the share whose edge has all the arrowheads and tails of this one.
         Where a sign depends on the order of some levels, a fourth, `high`, names the high ones.
         """
-        return self._edges.copy()
+        return self._each_once(self._edges)
 
     def explain(self, x: str, y: str) -> str:
         """One pair's verdict, and what the search, the resamples and a test say of it."""
@@ -84,13 +84,16 @@ class Appraisal(VotedGraph):
         tally = f"The {self.resamples:,} resamples have {tally_in_words(shares, x, y)}."
         return "\n".join([verdict, story, tally, self._test(x, y)])
 
-    def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
+    def draw(
+        self, around: str | Iterable[object] | None = None, *, steps: int = 1, window: bool = False
+    ) -> Drawing:
         """The graph, with strong edges wide and unsure marks faint."""
         pairs = list(zip(self._edges["left"], self._edges["right"], strict=True))
         columns = self._resampler.sample.columns
         return self.graph.draw(
             around,
             steps=steps,
+            window=window,
             confidence=dict(zip(pairs, self._edges["confidence"], strict=True)),
             strength=dict(zip(pairs, self._edges["strength"], strict=True)),
             support=self.support,

@@ -21,8 +21,10 @@ from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.meaning import edge_table
 from pagjit.graph.parts import edge_ends
+from pagjit.graph.window import Window
+from pagjit.kernels.graphs.ancestry import TO_CHILDREN, reach_from_each
 from pagjit.kernels.graphs.conversions import pag_of_mag
-from pagjit.kernels.graphs.marks import CIRCLE, NONE
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, list_edges
 from pagjit.search.knowledge.marks import with_knowledge
 
 if TYPE_CHECKING:
@@ -69,18 +71,21 @@ class Bootstrap(VotedGraph):
         backing = self._backing()
         table = edge_table(self.graph._parts, backing=backing)
         pairs = list(zip(table["left"], table["right"], strict=True))
-        return table.assign(
+        table = table.assign(
             adjacent=[each.adjacent for each in backing.values()],
             left_support=[self.support.get((b, a), np.nan) for a, b in pairs],
             right_support=[self.support.get((a, b), np.nan) for a, b in pairs],
         )
+        return self._each_once(table)
 
-    def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
+    def draw(
+        self, around: str | Iterable[object] | None = None, *, steps: int = 1, window: bool = False
+    ) -> Drawing:
         """The graph, with each edge, arrowhead and tail faded and labelled by its own share."""
-        stability = {
-            (e["left"], e["right"]): e["adjacent"] for e in self.edges().to_dict("records")
-        }
-        return self.graph.draw(around, steps=steps, stability=stability, support=self.support)
+        stability = {(a, b): each.adjacent for (a, _, b), each in self._backing().items()}
+        return self.graph.draw(
+            around, steps=steps, stability=stability, support=self.support, window=window
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the frequencies to a .csv file, the drawing to a picture, or else the graph."""
@@ -124,7 +129,34 @@ def bootstrap(
     """
     running = Running(resamples, n_jobs, scheduler, progress).check()
     resampler, whole = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
-    return sum_up(run_each([resampler], running), whole.graph.names, whole.options["knowledge"])
+    found = run_each([resampler], running)
+    if resampler.sample.window is not None:
+        return _sum_up_in_time(found, resampler.sample.window)
+    return sum_up(found, whole.graph.names, whole.options["knowledge"])
+
+
+def _sum_up_in_time(found: Iterable[Resample], window: Window) -> Bootstrap:
+    """The edges and the marks that most resamples have. These repeat, as every vote does.
+
+    Tails that would make a cycle together, or almost one, become circles.
+    """
+    votes, count = Votes(window.nodes.size), 0
+    for resample in found:
+        votes.add(resample.edges, resample.absent)
+        count += 1
+    pairs = votes.pairs()
+    pairs = pairs[votes.shares(pairs)[:, NONE, NONE] < 0.5]
+    counts, marks = votes.counts(pairs)[:, CIRCLE:, CIRCLE:], []
+    for at_end in counts.sum(axis=2), counts.sum(axis=1):
+        has_majority = 2 * at_end.max(axis=1) > at_end.sum(axis=1)
+        marks.append(np.where(has_majority, CIRCLE + at_end.argmax(axis=1), CIRCLE))
+    agreed = pag_from_rows(np.column_stack([pairs, *marks]), window.names).marks.copy()
+    agreed[(agreed == TAIL) & (agreed.T != ARROW)] = CIRCLE
+    leads_to = reach_from_each(list_edges(agreed), TO_CHILDREN)
+    for a, b in np.argwhere(leads_to & (agreed.T == ARROW)):
+        agreed[(agreed == TAIL) & leads_to[a] & leads_to[:, [b]]] = CIRCLE
+    graph = Graph._trusted(window.repeated(window.links(agreed)), window.names, "pag")
+    return Bootstrap(graph, votes, count)
 
 
 def sum_up(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from pagjit.analysis.inputs.in_time import longer
 from pagjit.arrays import Ints
 from pagjit.checks import check_whole
 from pagjit.data.inputs import as_sample
@@ -15,6 +16,7 @@ from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
 from pagjit.graph.parts import edge_ends
+from pagjit.graph.window import Window
 from pagjit.limits import MAX_RESAMPLES
 from pagjit.parallel.jobs import check_how, run_jobs
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
@@ -39,6 +41,12 @@ class Resample(NamedTuple):
     def graph(self, names: Sequence[str]) -> Graph:
         """The PAG, over the table's names."""
         return pag_from_rows(self.edges, names)
+
+    def with_lags(self, window: Window, lags: int) -> Self:
+        """What was found in a window, repeated over so many lags."""
+        graph, count = longer(self.graph(window.names), lags), len(window.series)
+        absent = tuple(v for v in range(len(graph.names)) if v % count in self.absent)
+        return self._replace(edges=edge_rows(graph), absent=absent)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from pagjit.graph.formats.spreadsheet import spreadsheet_csv
 from pagjit.graph.graph import Graph
 from pagjit.graph.meaning import Backing
 from pagjit.graph.parts import edge_ends
+from pagjit.graph.window import window_of
 from pagjit.kernels.graphs.marks import CIRCLE
 from pagjit.search.results.result import Result
 
@@ -47,7 +48,9 @@ class VotedGraph(ABC):
         }
 
     @abstractmethod
-    def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
+    def draw(
+        self, around: str | Iterable[object] | None = None, *, steps: int = 1, window: bool = False
+    ) -> Drawing:
         """The graph, shaded by the votes."""
 
     def _backing(self) -> dict[Edge, Backing]:
@@ -60,6 +63,14 @@ class VotedGraph(ABC):
             )
             for edge, each in zip(edges, shares, strict=True)
         }
+
+    def _each_once(self, edges: "pd.DataFrame") -> "pd.DataFrame":
+        """A table of edges; for a time series, only the copies that end in the present."""
+        if (window := window_of(self.graph._parts)) is None:
+            return edges.copy()
+        return edges[edges[["left", "right"]].isin(window.series).any(axis=1)].reset_index(
+            drop=True
+        )
 
     def _shares(self, left: Iterable[str], right: Iterable[str]) -> Floats:
         """`[pair, mark at the left, mark at the right]`."""

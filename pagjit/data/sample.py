@@ -11,6 +11,7 @@ from pagjit.data.dataset import Dataset, Modelling
 from pagjit.data.names import several
 from pagjit.errors import InputError
 from pagjit.graph.knowledge.knowledge import Knowledge
+from pagjit.graph.window import Window
 
 
 class Typing(NamedTuple):
@@ -44,6 +45,7 @@ class Sample(ABC):
     names: tuple[str, ...]  # a graph's nodes
     columns: Columns
     can_resample = False
+    window: Window | None = None  # if the nodes are series at several lags
 
     def column(self, name: str) -> Column:
         """Its kind, levels and unit."""
@@ -76,8 +78,8 @@ class Sample(ABC):
         """For a sample without `rows`: the covariance of these columns, and the sample size."""
         raise InputError("An Oracle has no numbers. Pass a table or a Covariance.")
 
-    def looking_back(self, steps: int) -> "Sample":
-        """For series, the sample whose `rows` reach this far into the past."""
+    def looking_back(self, lags: int) -> "Sample":
+        """With a `window`: the sample with at least so many lags, if the data reach that far."""
         return self
 
     def vet(self, modelling: Modelling) -> None:

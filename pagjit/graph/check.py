@@ -9,9 +9,10 @@ import numpy as np
 from pagjit.errors import InputError
 from pagjit.graph.graph import Graph
 from pagjit.graph.parts import edge_ends
+from pagjit.graph.window import Window, window_of
 from pagjit.kernels.graphs import legality
 from pagjit.kernels.graphs.ancestry import find_cycle
-from pagjit.kernels.graphs.conversions import pag_of_mag
+from pagjit.kernels.graphs.conversions import mag_of_pag, pag_of_mag
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL, Edges, list_edges
 
 _MARK_NAMES = {CIRCLE: "a circle", ARROW: "an arrowhead", TAIL: "a tail"}
@@ -69,7 +70,20 @@ def check_pag(graph: Graph | Found) -> Verdict:
         pag = graph.before_knowledge
         added = 0 if pag is graph.graph else np.count_nonzero(pag.marks != graph.graph.marks)
         return Verdict(check_pag(pag).reason, int(added))
-    return Verdict(why_no_pag(edges_of(graph), graph.names))
+    edges = edges_of(graph)
+    reason = why_no_pag(edges, graph.names)
+    if reason is not None and (window := window_of(graph._parts)) is not None:
+        return Verdict(_why_no_window(edges, window, graph.names))
+    return Verdict(reason)
+
+
+def _why_no_window(graph: Edges, window: Window, names: Sequence[str]) -> str | None:
+    """Time adds marks to a window's PAG. They must be there, and must leave a legal MAG."""
+    lag, (a, b) = window.places()[0], edge_ends(graph.marks)
+    for i in np.flatnonzero((lag[b] < lag[a]) & (graph.marks[a, b] != ARROW)):
+        return f"{names[b[i]]} comes after {names[a[i]]}, yet their edge has no arrowhead there"
+    mag = mag_of_pag(graph)
+    return _reason(legality.mag_fault(mag), mag, names)
 
 
 def why_no_pag(graph: Edges, names: Sequence[str]) -> str | None:

@@ -5,7 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pagjit.arrays import Ints, Marks
 from pagjit.errors import InputError, unknown_name
@@ -13,9 +13,9 @@ from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
 from pagjit.graph.drawing.shading import ByPair, Numbers
 from pagjit.graph.edges import assemble, count_edges, name_edges, with_kind
-from pagjit.graph.formats import matrices, nx, saving, tetrad
+from pagjit.graph.formats import matrices, nx, saving, tetrad, tigramite
 from pagjit.graph.meaning import edge_table
-from pagjit.graph.neighbourhood import relatives, restrict, rows_near
+from pagjit.graph.neighbourhood import relatives, restrict, rows_around
 from pagjit.graph.parts import Kind, Parts, edge_ends
 from pagjit.graph.validation import checked_latent, checked_marks, named_square, rows_of
 
@@ -111,6 +111,11 @@ class Graph:
         """The inverse of `to_networkx`. An arc without marks is -->."""
         return cls._trusted(*nx.from_networkx(network))
 
+    @classmethod
+    def from_tigramite(cls, array: ArrayLike, names: Iterable[object] | None = None) -> Self:
+        """The window of tigramite's `graph` array, with every edge repeated at every step."""
+        return cls._trusted(*tigramite.from_tigramite(array, names))
+
     @property
     def marks(self) -> Marks:
         """`marks[i, j]` is the mark at j: 0 none, 1 circle, 2 arrow, 3 tail. Read-only."""
@@ -157,7 +162,7 @@ class Graph:
 
         This is an excerpt to look at, not the PAG that those variables alone would give.
         """
-        rows = rows_near(self.marks, rows_of(around, self.names), steps)
+        rows = rows_around(self._parts, rows_of(around, self.names), steps)
         return self._trusted(*restrict(self._parts, rows))
 
     def draw(
@@ -173,6 +178,7 @@ class Graph:
         unsigned: Collection[str] = (),
         high: Mapping[str, str] | None = None,
         key: bool = True,
+        window: bool = False,
     ) -> Drawing:
         """A picture, which shows itself in a notebook and has `.save(path)`.
 
@@ -185,13 +191,20 @@ class Graph:
         unsigned: nodes, such as categories, whose edges have a strength but no sign.
         high: for nodes with levels, the one that a positive sign points to.
         key: explain the marks and colours under the picture.
+        window: for a time series, show every step, in place of one node for each series.
         """
         if truth is not None and not isinstance(truth, Graph):
             raise InputError(f"truth must be a Graph, not {type(truth).__name__}.")
         true_parts = None if truth is None else truth._parts
         numbers = Numbers(stability, confidence, support, strength, unsigned, high)
         return views.draw(
-            self._parts, around, steps=steps, truth=true_parts, numbers=numbers, key=key
+            self._parts,
+            around,
+            steps=steps,
+            truth=true_parts,
+            numbers=numbers,
+            key=key,
+            by_step=window,
         )
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -211,6 +224,10 @@ class Graph:
     def to_networkx(self) -> Any:
         """A `DiGraph` with an arc for each edge, whose attributes are left_mark and right_mark."""
         return nx.to_networkx(self._parts)
+
+    def to_tigramite(self) -> NDArray[np.str_]:
+        """A time series' graph as tigramite's array, with the series in the order of `names`."""
+        return tigramite.to_tigramite(self._parts)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):

@@ -7,6 +7,7 @@ import numpy as np
 from pagjit.arrays import Flags, Ints, Marks
 from pagjit.errors import InputError
 from pagjit.graph.parts import Parts
+from pagjit.graph.window import window_of
 from pagjit.kernels.graphs.marks import ARROW, TAIL
 
 
@@ -40,6 +41,14 @@ def relatives(graph: Parts, source: int, *, upward: bool, possible: bool) -> set
                 found.add(w)
                 waiting.append(w)
     return {graph.names[v] for v in found - {source}}
+
+
+def rows_around(graph: Parts, centres: list[int], steps: int) -> Ints:
+    """`rows_near`; but in a window, every lag of the series that are near those of the centres."""
+    if (window := window_of(graph)) is None:
+        return rows_near(graph.marks, centres, steps)
+    series = np.unique(window.places()[1][centres]).tolist()
+    return np.sort(window.nodes[:, rows_near(window.folded(graph.marks), series, steps)].ravel())
 
 
 def restrict(graph: Parts, rows: Ints) -> Parts:

@@ -67,6 +67,13 @@ class Window(NamedTuple):
         kept = (lag[a] > 0) | ~is_mirror
         return Links(series[a][kept], lag[a][kept], right[kept], at_left[kept], at_right[kept])
 
+    def folded(self, marks: Marks) -> Marks:
+        """Over the series: not zero where two have any link."""
+        links, joined = self.links(marks), np.zeros((len(self.series),) * 2, np.int8)
+        joined[links.left, links.right] = joined[links.right, links.left] = CIRCLE
+        np.fill_diagonal(joined, NONE)
+        return joined
+
     def copies(self, links: Links) -> tuple[Ints, Ints, Ints]:
         """For each copy that fits in the window: its link's number, its left node and its right."""
         link, back = np.nonzero(links.lag[:, None] + np.arange(len(self.nodes)) <= self.lags)
@@ -91,6 +98,13 @@ def split_name(name: str, series: Collection[str]) -> tuple[str, int | None]:
     stem, colon, digits = name.rpartition(":")
     has_lag = colon and digits.isascii() and digits.isdecimal() and name not in series
     return (stem, int(digits)) if has_lag else (name, None)
+
+
+def in_the_present(a: str, b: str, series: Collection[str]) -> tuple[str, str]:
+    """The copy of a pair whose later node is in the present."""
+    (x, x_lag), (y, y_lag) = split_name(a, series), split_name(b, series)
+    apart = (x_lag or 0) - (y_lag or 0)
+    return node_name(x, max(apart, 0)), node_name(y, max(-apart, 0))
 
 
 def window_named(names: Sequence[str]) -> Window | None:

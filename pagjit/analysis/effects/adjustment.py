@@ -1,13 +1,17 @@
 """What to adjust for, by name."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pagjit.analysis.effects import reasons
 from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.setting import pair_of
 from pagjit.analysis.inputs.diagram import Diagram, as_diagram, flags_of, graph_of
+from pagjit.analysis.inputs.in_time import reaching_behind
 from pagjit.analysis.inputs.members import denied_causes
 from pagjit.arrays import Flags
+from pagjit.data.names import several
 from pagjit.errors import InputError
 from pagjit.graph.check import Verdict
 from pagjit.graph.convert import Names
@@ -24,6 +28,7 @@ def adjustment(
     The set is chosen for a precise estimate, and may be empty. The graph is a PAG, MAG, CPDAG or
     DAG. Edges out of an `exogenous` variable count as visible; a result knows its own.
     """
+    graph = _far_enough(graph, [cause, effect])
     criterion = criterion_for(as_diagram(graph, exogenous), cause, effect)
     best = criterion.best_set()
     return None if best is None else set(named(criterion.diagram, best))
@@ -38,6 +43,8 @@ def is_adjustment(
     exogenous: Names = (),
 ) -> Verdict:
     """Whether adjusting for `given` yields the total effect. If not, `.reason` says why."""
+    given = list(given) if isinstance(given, Iterator) else given
+    graph = _far_enough(graph, [cause, effect, *several(given)])
     criterion = criterion_for(as_diagram(graph, exogenous), cause, effect)
     diagram, held = criterion.diagram, flags_of(graph_of(graph), given, "given")
     for v, role in ((criterion.x, "cause"), (criterion.y, "effect")):
@@ -52,6 +59,12 @@ def is_adjustment(
     if walk := criterion.open_walk(held):
         return Verdict(reasons.left_open(diagram, walk))
     return Verdict()
+
+
+def _far_enough(source: Graph | Result, names: list[object]) -> Graph | Result:
+    """What a search of series found goes on before its window."""
+    is_in_time = isinstance(source, Result) and source._evidence.whole is not None
+    return reaching_behind(source, names) if is_in_time else source
 
 
 def criterion_for(diagram: Diagram, cause: str, effect: str) -> Criterion:

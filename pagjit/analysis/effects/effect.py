@@ -13,6 +13,7 @@ from pagjit.analysis.effects.setting import setting_for
 from pagjit.analysis.fit.check import Fit, fit_of
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
+from pagjit.analysis.inputs.in_time import reaching_behind
 from pagjit.analysis.inputs.matching import as_chosen, sample_for
 from pagjit.analysis.resampling import Resample
 from pagjit.data.dataset import Modelling
@@ -63,6 +64,11 @@ def estimate_effect(
     resamples: Sequence[Resample] = (),
 ) -> Effect:
     """The effect that a graph and a sample give, with the doubt that any resamples show."""
+    if sample.window is not None:
+        source = reaching_behind(source, [question.cause, question.effect])
+        lags = len(graph_of(source).names) // len(sample.window.series) - 1
+        resamples = [each.with_lags(sample.window, lags) for each in resamples]
+        sample = sample.looking_back(lags)
     diagram, setting = setting_for(source, sample, question.cause, question.effect, exogenous)
     question = question._replace(cause=diagram.names[setting.x], effect=diagram.names[setting.y])
     plan = plan_for(diagram, setting)

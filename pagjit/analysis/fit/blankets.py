@@ -18,9 +18,10 @@ from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges
 
 
 class Blankets:
-    """The separating sets of one MAG."""
+    """The separating sets of one MAG. Where its nodes have `lags`, only those of the present have
+    all of their parents in it, so only they are held against the others."""
 
-    def __init__(self, mag: Edges) -> None:
+    def __init__(self, mag: Edges, lags: Ints | None = None) -> None:
         self._marks = marks = mag.marks
         self._spouses = (marks == ARROW) & (marks.T == ARROW)
         self._ancestors = reach_from_each(mag, TO_PARENTS)
@@ -28,6 +29,8 @@ class Blankets:
         # Nodes with no arrowhead go first, so that none on a --- edge has a child before it.
         order = causal_order(mag)
         self._order = order[np.argsort((marks == ARROW).any(axis=0)[order], kind="stable")]
+        self._lags = np.zeros(len(marks), np.int64) if lags is None else lags
+        self._order = self._order[np.argsort(-self._lags[self._order], kind="stable")]
         self._places = np.argsort(self._order)
 
     def of_pair(self, a: int, b: int) -> Ints:
@@ -39,6 +42,8 @@ class Blankets:
     def independences(self) -> Iterator[tuple[int, Ints, Ints]]:
         """Each pair that is not adjacent, once: a node, others, and a set that separates them."""
         for place, y in enumerate(self._order.tolist()):
+            if self._lags[y]:
+                continue
             xs = self._order[:place][self._marks[y, self._order[:place]] == NONE]
             district = np.flatnonzero(self._districts[y])
             groups: dict[bytes, list[int]] = {}

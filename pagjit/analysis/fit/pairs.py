@@ -10,6 +10,7 @@ from pagjit.analysis.fit.blankets import Blankets
 from pagjit.analysis.fit.dependence import Measures, new_dependence
 from pagjit.analysis.fit.scrutiny import Look
 from pagjit.analysis.inputs.diagram import as_diagram
+from pagjit.analysis.inputs.in_time import longer
 from pagjit.analysis.inputs.members import find_member
 from pagjit.arrays import Ints
 from pagjit.data.column import high_levels
@@ -18,6 +19,7 @@ from pagjit.data.sample import Sample
 from pagjit.errors import InputError, holding_warnings, listing
 from pagjit.graph.convert import dag_to_mag
 from pagjit.graph.graph import Graph
+from pagjit.graph.window import in_the_present, split_name
 from pagjit.kernels.graphs.marks import NONE, list_edges
 from pagjit.search.options import Options
 from pagjit.search.results.result import Result
@@ -39,6 +41,9 @@ class Pairs:
         self._dependence = dependence = new_dependence(sample, modelling)
         self.names, self._columns = dependence.names, sample.columns
         self.unsigned = frozenset(self.named(np.flatnonzero(~dependence.signed)))
+        self._series = frozenset(sample.window.series if sample.window else ())
+        if sample.window is not None:  # with the one step more that a search has
+            graph = longer(graph, sample.window.lags + 1)
         diagram = as_diagram(_measured_part(graph, set(self.names)))
         rows = {name: row for row, name in enumerate(diagram.names)}
         # In the data's own numbering, so that the order of the nodes decides no tie.
@@ -51,7 +56,8 @@ class Pairs:
         self.legal = mag is not None
         if mag is None:
             mag = consensus((marks == np.arange(4)[:, None, None]).astype(np.float64))
-        self._blankets = Blankets(mag)
+        lags = [split_name(name, self._series)[1] or 0 for name in self._nodes]
+        self._blankets = Blankets(mag, np.array(lags) if self._series else None)
 
     def strength(self, a: str, b: str) -> float:
         """The partial correlation of one pair, or its like for categories and curves."""
@@ -90,6 +96,7 @@ class Pairs:
     def _question(self, a: str, b: str) -> tuple[int, Ints, Ints] | None:
         if a not in self._nodes or b not in self._nodes:
             return None
+        a, b = in_the_present(a, b, self._series) if self._series else (a, b)
         x, y = sorted((self._nodes[a], self._nodes[b]))
         given = self._variables[self._blankets.of_pair(x, y)]
         return int(self._variables[y]), self._variables[[x]], given

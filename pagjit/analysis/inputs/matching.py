@@ -9,6 +9,7 @@ from pagjit.data.names import discrete_positions, several
 from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.graph.graph import Graph
+from pagjit.graph.window import window_of
 from pagjit.search.choice import choose_model
 from pagjit.search.options import Options
 from pagjit.search.results.result import Result
@@ -56,6 +57,11 @@ def labelled(source: Graph | Result) -> list[str]:
 def _check_names(graph: Graph, columns: tuple[str, ...]) -> None:
     known = {*columns, *graph.latent}
     if absent := [name for name in graph.names if name not in known]:
+        if window_of(graph._parts) is not None and absent[0].endswith(":1"):
+            raise InputError(
+                "The graph is of a time series, so give the data as it was searched: as a "
+                "TimeSeries (with --time or --lags)."
+            )
         more = f" Nor are there {listing(absent[1:])}." if absent[1:] else ""
         raise InputError(
             f"The graph does not match the data. {unknown_name(absent[0], columns, 'column')}{more}"

@@ -126,8 +126,10 @@ def _parsed(values: pd.Index, name: str) -> Floats | pd.DatetimeIndex:
         raise InputError(f"Column {name!r} has an infinite time. Correct it.")
     for form, digits in ("%Y%m", 2), ("%Y%m%d", 4):  # 202412 is followed by 202501
         years = numbers // 10**digits
-        if (numbers % 1 == 0).all() and 1800 <= years.min() < years.max() <= 2200:
-            dates = pd.to_datetime(numbers.astype(np.int64), format=form, errors="coerce")
+        if (numbers % 1 == 0).all() and 1800 <= years.min() <= years.max() <= 2200:
+            dates = pd.to_datetime(
+                numbers.astype(np.int64).astype(str), format=form, errors="coerce"
+            )
             if not dates.hasnans:
                 return dates
     return numbers

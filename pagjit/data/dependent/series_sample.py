@@ -16,6 +16,7 @@ from pagjit.data.sample import Sample
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.data.table.table import describe
 from pagjit.errors import InputError
+from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.window import Window
 
 _LEAST_WINDOWS = 3 * MIN_ROWS
@@ -40,7 +41,8 @@ class SeriesSample(WithinSample):
         baselines = line.baselines.of_rows(rows)
         _check_room(line, lags, int(searched.sum()), baselines.of_rows(searched).cost)
         super().__init__(line.windows(rows, lags + 1), baselines, searched)
-        self.names, self.columns = Window.of(line.table.names, lags).names, line.columns(lags + 1)
+        self.window = window = Window.of(line.table.names, lags)
+        self.names, self.columns = window.names, line.columns(lags)
         self._is_panel = len(np.unique(baselines.units[searched])) >= ENOUGH_GROUPS
 
     @property
@@ -59,10 +61,13 @@ class SeriesSample(WithinSample):
         lag_of = np.repeat(np.array(active) // len(self._line.table.names), np.diff(moments.starts))
         return longest_lag(moments.correlation, lag_of, moments.n)
 
-    def looking_back(self, steps: int) -> Sample:
-        if steps <= self._layout.lags + 1:
+    def looking_back(self, lags: int) -> Sample:
+        if lags <= self._layout.lags:
             return self
-        return SeriesSample(self._line, self._layout._replace(lags=steps - 1))
+        return SeriesSample(self._line, self._layout._replace(lags=lags))
+
+    def knowledge(self, given: Knowledge | None) -> Knowledge:
+        return _order_of_time(self)
 
     def _usable(self, owners: Ints, varies: Flags) -> Flags:
         """A series takes part at every lag or at none."""
@@ -112,7 +117,11 @@ class WindowMatrix(Sample):
 
     def __init__(self, matrix: Sample, window: Window) -> None:
         self._matrix, self._series = matrix, window.series
-        self.names, self.columns = Window.of(window.series, window.lags - 1).names, matrix.columns
+        self.window = shown = Window.of(window.series, window.lags - 1)
+        self.names, self.columns = shown.names, matrix.columns
+
+    def knowledge(self, given: Knowledge | None) -> Knowledge:
+        return _order_of_time(self)
 
     def dataset(self, modelling: Modelling) -> Dataset:
         return _in_time(self._matrix.dataset(modelling), self._series, is_chosen=False)
@@ -121,6 +130,12 @@ class WindowMatrix(Sample):
         if beyond := [name for name in names if name not in self._matrix.names]:
             raise InputError(f"This needs {beyond[0]!r}, which the covariance does not reach.")
         return self._matrix.covariance(names)
+
+
+def _order_of_time(sample: Sample) -> Knowledge:
+    """A tier for each step. What the user knows of the series is for the search to lay out."""
+    assert sample.window is not None
+    return Knowledge([[sample.names[v] for v in step] for step in sample.window.nodes[::-1]])
 
 
 def _in_time(dataset: Dataset, series: tuple[str, ...], is_chosen: bool) -> Dataset:

@@ -11,6 +11,7 @@ from pagjit.graph.parts import NodeNames
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
 
 Style = Mapping[str, object]
+Places = Mapping[str, tuple[float, float]]  # of the nodes, in inches
 
 
 class Entry(NamedTuple):
@@ -76,12 +77,13 @@ def source(
     highlighted: Collection[str],
     legend: Sequence[Entry],
     latent: Collection[str],
+    places: Places,
 ) -> str:
     """The DOT text of a picture."""
     # Numbers for identifiers, because DOT cannot quote every name, such as one ending in \.
     number = {name: i for i, name in enumerate(names)}
     lines = [
-        f"graph {_attributes({**_PAGE, **_layout(len(names), len(edges))})}",
+        f"graph {_attributes({**_PAGE, **_layout(len(names), len(edges), bool(places))})}",
         f"node {_attributes(_NODE)}",
         f"edge {_attributes(_EDGE)}",
         *_legend(legend),
@@ -89,7 +91,8 @@ def source(
     for name in names:
         shape = _LATENT if name in latent else {}
         style = _HIGHLIGHTED if name in highlighted else {}
-        lines.append(f"{number[name]} {_attributes({'label': name, **shape, **style})}")
+        place = {"pos": "{:.2f},{:.2f}!".format(*places[name])} if places else {}
+        lines.append(f"{number[name]} {_attributes({'label': name, **shape, **style, **place})}")
     degree = Counter(name for edge, _ in edges for name in (edge.left, edge.right))
     for edge, style in edges:
         at_left, at_right = MARKS_OF_SYMBOL[edge.symbol]
@@ -101,7 +104,9 @@ def source(
     return "digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
 
 
-def _layout(nodes: int, edges: int) -> Style:
+def _layout(nodes: int, edges: int, are_placed: bool) -> Style:
+    if are_placed:
+        return {"layout": "neato", "splines": str(edges <= _MOST_BENT_EDGES).lower(), "esep": "+8"}
     if max(nodes, edges) <= _MOST_LAYERED:
         return _LAYERS
     bent = nodes <= _MOST_AVOIDED_NODES and edges <= _MOST_BENT_EDGES

@@ -41,9 +41,10 @@ class Drawing:
         highlighted: Collection[str] = (),
         legend: Sequence[dot.Entry] = (),
         latent: Collection[str] = (),
+        places: dot.Places | None = None,
     ) -> None:
         self._nodes, self._edges = len(names), len(edges)
-        self._source = dot.source(names, edges, highlighted, legend, latent)
+        self._source = dot.source(names, edges, highlighted, legend, latent, places or {})
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .svg, .png or .pdf, which need the plot extra, or Graphviz's .dot."""

@@ -9,12 +9,14 @@ from pagjit.arrays import Marks
 from pagjit.errors import InputError, listing
 from pagjit.graph.drawing.dot import BLUE, INK, ORANGE, VERMILION, Entry, Style
 from pagjit.graph.drawing.drawing import Drawing
+from pagjit.graph.drawing.in_time import between_series, links_among, on_a_grid
 from pagjit.graph.drawing.shading import Numbers, shade
 from pagjit.graph.edges import Edge, name_edges
 from pagjit.graph.meaning import key_to_marks
-from pagjit.graph.neighbourhood import restrict, rows_near
+from pagjit.graph.neighbourhood import restrict, rows_around
 from pagjit.graph.parts import NodeNames, Parts
 from pagjit.graph.validation import rows_of
+from pagjit.graph.window import required_window, window_of
 
 _Styled = list[tuple[Edge, Style]]
 
@@ -38,6 +40,7 @@ def draw(
     truth: Parts | None = None,
     numbers: Numbers = _NO_NUMBERS,
     key: bool = True,
+    by_step: bool = False,
 ) -> Drawing:
     """See `Graph.draw`."""
     if truth is not None and numbers.given():
@@ -49,13 +52,17 @@ def draw(
     highlighted = {graph.names[row] for row in centres}
     if around is not None:
         either = graph.marks if true_marks is None else graph.marks | true_marks
-        rows = rows_near(either, centres, steps)
+        rows = rows_around(graph._replace(marks=either), centres, steps)
         true_marks = None if true_marks is None else true_marks[np.ix_(rows, rows)]
         graph = restrict(graph, rows)
 
     edges = name_edges(graph.marks, graph.names)
+    true_edges = [] if true_marks is None else name_edges(true_marks, graph.names)
+    window = required_window(graph, "window=True") if by_step else window_of(graph)
+    if window is not None and not by_step:
+        edges, true_edges = links_among(edges, window), links_among(true_edges, window)
     if true_marks is not None:
-        styled, legend = _against_truth(edges, name_edges(true_marks, graph.names))
+        styled, legend = _against_truth(edges, true_edges)
     elif numbers.given():
         styled, legend = shade(edges, numbers)
     else:
@@ -64,6 +71,11 @@ def draw(
     marks = [Entry(caption, symbol=symbol) for symbol, caption in captions.items()]
     hidden = [Entry("A dashed oval is a hidden variable.")] if graph.latent else []
     legend = [*marks, *legend, *hidden] if key else []
+    if window is not None and by_step:
+        return Drawing(graph.names, styled, highlighted, legend, graph.latent, on_a_grid(window))
+    if window is not None:
+        legend += [Entry("Lag 2 on an edge from A to B joins A to B two steps later.")] * key
+        graph, styled = graph._replace(names=window.series), between_series(styled, window)
     return Drawing(graph.names, styled, highlighted, legend, graph.latent)
 
 

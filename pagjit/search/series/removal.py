@@ -70,7 +70,7 @@ class Pruner:
         return [(x, y) for x, y in edges[rows[findings.p[rows] > alpha]].tolist()]
 
     def _parents_less(self, count: int, x: int, y: int) -> Iterator[list[int]]:
-        """The effect's other parents without so many, among which is one that the cause may enter."""
+        """The effect's other parents less so many, one of which the cause may point at."""
         x, y = (x, y) if self._dag[x, y] == ARROW else (y, x)
         series, around = self._places[1], self._skeleton.neighbours[y, : self._skeleton.degree[y]]
         parents = [v for v in around.tolist() if self._dag[y, v] == TAIL and v != x]

@@ -1,0 +1,92 @@
+"""Resamples, effects, fit, pictures and exchange, for series and for groups."""
+
+import numpy as np
+import pytest
+
+import pagjit
+from pagjit import Graph, Grouped, InputError, TimeSeries
+from tests.processes_in_time import exact_model, river
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*further back than")
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    return pagjit.analyze(TimeSeries(river(), 2), resamples=20, n_jobs=1)
+
+
+def test_an_analysis_has_each_link_once(analysis):
+    edges = analysis.edges().set_index(["left", "right"])
+    assert len(edges) == len(analysis.result.links) == 6
+    assert edges.loc[("rain:2", "flow"), "confidence"] >= 0.9
+    assert analysis.fit
+    assert analysis.fit.tests == 4 * 12 + 6 - 6
+    assert "resamples have" in analysis.explain("rain:1", "soil:1")
+
+
+def test_lagged_effects_also_beyond_the_window(analysis):
+    for cause, truth in ("rain:2", 0.7), ("rain:3", 0.7 * 1.2), ("wind:1", 0):
+        for found in (
+            analysis.effect(cause, "flow"),
+            pagjit.effect(analysis.result, TimeSeries(river()), cause, "flow"),
+        ):
+            assert found.low <= truth <= found.high < found.low + 0.4
+    assert analysis.effect("flow", "rain:1").status == "zero"
+    assert pagjit.adjustment(analysis.result, "rain:2", "flow") >= {"flow:1"}
+    assert not pagjit.is_adjustment(analysis.result, "rain:2", "flow")
+    with pytest.raises(InputError, match="as a TimeSeries"):
+        pagjit.effect(analysis.result, river().sample(frac=1, random_state=0), "rain:2", "flow")
+
+
+def test_a_missing_link_fails_the_fit(analysis):
+    array = analysis.graph.to_tigramite()
+    array[0, 2, 2] = ""
+    fit = pagjit.check_fit(Graph.from_tigramite(array, river().columns), TimeSeries(river()))
+    assert fit.violations.loc[0, ["left", "right"]].tolist() == ["flow", "rain:2"]
+
+
+def test_bootstrap_and_tune(analysis):
+    data = TimeSeries(river(), 2)
+    summary = pagjit.bootstrap(data, resamples=10, n_jobs=1)
+    assert summary.graph == analysis.graph
+    assert len(summary.edges()) == 6
+    assert pagjit.tune(data, alphas=[0.01], resamples=3, n_jobs=1).result.graph == analysis.graph
+
+
+def test_an_effect_within_groups():
+    random, school = np.random.default_rng(0), np.arange(1200) % 40
+    shared, (a, b, x, y) = 3 * random.normal(size=40)[school], random.normal(size=(4, 1200))
+    x = x + a + b + shared
+    table = {"a": a, "b": b, "x": x, "y": y + 0.5 * x - 2 * shared, "school": school}
+    found = pagjit.analyze(Grouped(table, "school"), resamples=10, n_jobs=1).effect("x", "y")
+    assert 0.4 < found.low < 0.5 < found.high < 0.6
+
+
+def test_pictures_have_a_node_for_each_series_or_the_window(analysis):
+    for drawn in analysis, analysis.graph:
+        assert repr(drawn.draw()) == "<Drawing: 4 nodes, 6 edges>"
+        assert "lag 2" in drawn.draw()._source
+        assert repr(drawn.draw(window=True)) == "<Drawing: 12 nodes, 12 edges>"
+        assert repr(drawn.draw("flow")) == "<Drawing: 2 nodes, 3 edges>"
+
+
+def test_exchange_with_tigramite():
+    for seed in range(8):
+        truth = exact_model(seed, 4, 2)[1]
+        assert Graph.from_tigramite(truth.to_tigramite(), truth.names[:4]) == truth
+    array = np.full((2, 2, 2), "", "<U3")
+    array[0, 1], array[1, 0, 0] = ["x-x", "o->"], "x-x"
+    edges = ["X1 o-o X2", "X1:1 o-o X2:1", "X1:1 o-> X2"]
+    assert Graph.from_tigramite(array) == Graph.from_edges(edges)
+    array[1, 0, 0] = "-->"
+    with pytest.raises(InputError, match="contradicts"):
+        Graph.from_tigramite(array)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_tigramite_plots_our_graphs():
+    pytest.importorskip("matplotlib").use("agg")
+    plotting = pytest.importorskip("tigramite.plotting")
+    array = exact_model(1, 4, 2)[1].to_tigramite()
+    for plot in plotting.plot_graph, plotting.plot_time_series_graph:
+        assert plot(graph=array)[1].patches
