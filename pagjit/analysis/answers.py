@@ -68,6 +68,8 @@ class Analysis(Appraisal):
             lines.append(shown.to_string(index=False, float_format="{:.2f}".format))
         if len(edges) > _EDGES_SHOWN:
             lines.append(f"... and {len(edges) - _EDGES_SHOWN:,} more in .edges()")
+        if reason := self.result.stats.get("model_reason"):
+            lines.append(f"The model is {self.result.stats['model']}: {reason}")
         return "\n".join([*lines, str(self.fit), *(f"Warning: {text}" for text in self.warnings)])
 
     def __setstate__(self, state: dict[str, Any]) -> None:

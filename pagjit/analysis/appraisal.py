@@ -53,8 +53,9 @@ class Appraisal(VotedGraph):
 
     @property
     def description(self) -> str:
-        """A few lines on the table, and how its columns were typed."""
-        return self._resampler.sample.describe()
+        """A few lines on the table, how its columns were typed, and why that model was taken."""
+        lines = self._resampler.sample.describe(), self.result.stats.get("model_reason")
+        return "\n  ".join(filter(None, lines))
 
     @property
     def unsigned(self) -> frozenset[str]:

@@ -114,11 +114,12 @@ def tune(file: str, out: Sequence[str] = (), **flags: Any) -> None:
     best = " ".join(f"--{name} {value:g}" for name, value in tuning.best.items())
     with writing_first(dict.fromkeys(out, tuning.result.save)):
         print(tuning, flush=True)
+        say(summary(tuning.result))
         say(f"As flags: {best}")
 
 
 def _analyze(read: Loaded, how: Given) -> pagjit.Analysis:
     check_options(find_search(how.get("algorithm", "fcit"), PAG_SEARCHES), read.options)
     analysis = pagjit.analyze(read.sample, **how, **read.options)
-    say(f"{analysis.description}\n{summary(analysis.result)}")
+    say(f"{read.sample.describe()}\n{summary(analysis.result)}")
     return analysis

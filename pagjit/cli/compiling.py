@@ -21,7 +21,7 @@ from pagjit.search.catalogue import SEARCHES, options_of
 from pagjit.search.rehearsals import LONGEST_STEPS
 from pagjit.search.runtime.compiling import compiling_ahead
 
-_LINEAR = "gaussian", "rank"
+_LINEAR = "gaussian", "rank", "copula"
 _OF_TABLES = *_LINEAR, "mixed", "basis", "discrete"
 MODELS = *_OF_TABLES, "oracle", "custom"
 

@@ -123,7 +123,7 @@ def add_search_options(parser: ArgumentParser, without: Collection[str] = ()) ->
             about += "" if default is None or "default" in about else f"; {_default(default)}"
             group.add_argument(f"--{name.replace('_', '-')}", **form, help=about)
 
-    add("model", "rank suits skewed columns and outliers", {"choices": MODELS})
+    add("model", "rank suits skew and outliers; copula, scales and cut-offs", {"choices": MODELS})
     add("alpha", "the level of the tests", {"type": float})
     add("penalty", "BIC's penalty discount; higher gives fewer edges", _auto_or(float, "a number"))
     add("depth", "the largest conditioning set; by default there is no limit", whole)

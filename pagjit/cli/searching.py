@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 import pagjit
 from pagjit.cli.inputs import Loaded, check_options, read_input, read_result_or_graph, refuse, take
 from pagjit.cli.outputs import (
@@ -18,6 +20,7 @@ from pagjit.cli.outputs import (
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.edges import count_edges
 from pagjit.search.catalogue import Search, find_search
+from pagjit.search.choice import choose_model
 
 _NEXT_STEP = """
 Next, try your own table. This writes a page with the graph, how sure each edge is, and the fit:
@@ -79,10 +82,18 @@ def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **fla
     edges = view.rows(found.edges(), found.graph).drop(columns=["visible", "meaning"])
     with writing_first(view.files(found, out)):
         view.print(found.graph)
+        _say_choice(read)
         if len(edges):
             say(f"\nShares of {found.resamples} resamples:")
             say(edges.to_string(index=False, na_rep="-", float_format="%.2f"))
         say_claims()
+
+
+def _say_choice(read: Loaded) -> None:
+    """Resamples keep the whole table's model, but a `Bootstrap` does not say which that was."""
+    is_auto = read.options.get("model", "auto") == "auto"
+    if is_auto and (reason := choose_model(read.sample, np.zeros(1, np.bool_)).reason):
+        say(reason)
 
 
 def demo(seed: int = 0, out: Sequence[str] = ()) -> None:

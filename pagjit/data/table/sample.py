@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from pagjit.arrays import Ints
+from pagjit.arrays import Flags, Ints
+from pagjit.data.copula.rivals import Ties, ties_of
 from pagjit.data.dataset import Dataset, Modelling, dataset_of_table
 from pagjit.data.doubts.indicators import warn_of_indicators
 from pagjit.data.doubts.rows import warn_of_dependent_rows
@@ -52,6 +53,9 @@ class TableSample(Sample):
 
     def dataset(self, modelling: Modelling) -> Dataset:
         return dataset_of_table(self.table, modelling)
+
+    def ties(self, stop: Flags) -> Ties | None:
+        return ties_of(self.table, stop)
 
     def drawn(self, seed: int, number: int) -> Ints:
         """The rows of a resample, drawn with replacement."""

@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, Protocol, cast
 
 from pagjit.data.names import listed
 from pagjit.errors import holding_warnings, warn
+from pagjit.search.choice import new_problem
 from pagjit.search.options import Group, Options
 from pagjit.search.rehearsals import later_steps
 from pagjit.search.results.result import Result
@@ -67,7 +68,7 @@ def run(
     def search() -> Result:
         with holding_warnings(warnings):
             with control.phase("data"):
-                problem = Problem(data, checked, control)
+                problem = new_problem(data, checked, control)
             if problem.dataset.window is not None:
                 return search_in_time(algorithm, problem, given)
             outcome = driver(problem)
