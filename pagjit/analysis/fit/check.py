@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from pagjit.analysis.fit.pairs import Pairs
+from pagjit.analysis.fit.scrutiny import Look
 from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.analysis.inputs.matching import as_chosen, sample_for
 from pagjit.arrays import Ints
@@ -154,21 +155,21 @@ def fit_of(pairs: Pairs) -> Fit:
         for i in np.flatnonzero(p < threshold)
     ]
     least_p = tested[tested >= threshold].min(initial=1)
-    violations, curved, confirmed = [], [], list[float]()
+    violations, curved, confirmed = [], [], list[Look]()
     for suspect in sorted(suspects, key=lambda each: -abs(each.size)):
         y, x, given, size, p, _ = suspect
         look = pairs.look_again(y, x, given) if len(confirmed) < _MOST_CONFIRMED else None
         if look is not None:
             suspect = suspect._replace(size=size * look.remains, p=max(p, look.p))
             if suspect.p < threshold:
-                confirmed.append(look.remains)
+                confirmed.append(look)
             elif look.straight_p < threshold and look.remains < _HALF:
                 left, right = pairs.named(np.array([x, y]))
                 curved.append((left, right))
         if suspect.p < threshold:
             violations.append(suspect)
         least_p = min(least_p, suspect.p)
-    is_the_graph = max(confirmed, default=0) >= _HALF
+    is_the_graph = any(look.remains >= _HALF and not look.coarse for look in confirmed)
     return Fit(
         p=min(1.0, float(least_p) * max(len(tested), 1)),
         violations=_table(violations, pairs),

@@ -20,6 +20,8 @@ from pagjit.data.sample import Sample
 from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.models.linear import SINGULAR
 
+_MOST_POINTS = 11  # of a rating scale
+
 
 class Measures(NamedTuple):
     """One of each for every variable that was asked about; NaN where the data cannot tell."""
@@ -80,7 +82,12 @@ class _Correlations:
     def look_again(self, y: int, x: int, given: Ints, *, curves: bool) -> Look | None:
         if (rows := self._sample.rows([self.names[v] for v in (x, y, *given)])) is None:
             return None
-        return look_again(rows, degree=self._degree, by_rank=self._by_rank, curves=curves)
+        look = look_again(rows, degree=self._degree, by_rank=self._by_rank, curves=curves)
+        if look is None or not curves:
+            return look
+        numbers = rows.values.T[2:][rows.levels[2:] == 0]
+        counts = (len(np.unique(column[~np.isnan(column)])) for column in numbers)
+        return look._replace(coarse=any(2 < count <= _MOST_POINTS for count in counts))
 
     def measure(self, y: int, xs: Ints, given: Ints) -> Measures:
         matrix, own, held = self._correlation, self._columns([y]), self._columns(given.tolist())

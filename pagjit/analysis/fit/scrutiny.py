@@ -35,6 +35,8 @@ class Look(NamedTuple):
     """With no more curves than the model's own."""
     remains: float = 1.0
     """The share of the dependence that further curves leave."""
+    coarse: bool = False
+    """Whether a given number has so few values that what it records may not be held fixed."""
 
 
 class _Left(NamedTuple):

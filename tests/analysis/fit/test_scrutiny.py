@@ -77,6 +77,13 @@ def test_it_says_whether_the_graph_or_the_model_is_at_fault():
     assert CASES["unequal spread"].fit(1).fault is None
 
 
+def test_the_graph_is_not_blamed_for_what_a_coarse_scale_lets_through():
+    z, w, u, v = np.random.default_rng(0).normal(size=(4, 3000))
+    table = {"z": np.digitize(z, [-1, 0, 1]), "w": w, "a": 2 * z + u, "b": 2 * z + v}
+    fit = check_fit(FORK, table, model="gaussian")
+    assert (bool(fit), fit.fault) == (False, None)
+
+
 def test_the_size_is_what_the_curves_leave():
     rng = np.random.default_rng(0)
     z, w, u, v = rng.normal(size=(4, 3000))
