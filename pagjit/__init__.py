@@ -10,6 +10,7 @@ from pagjit.analysis.tuning import Tuning, tune
 from pagjit.data.covariance import Covariance
 from pagjit.data.dependent.grouped import Grouped
 from pagjit.data.dependent.time_series import TimeSeries
+from pagjit.data.experiments.experiments import Experiments
 from pagjit.data.files.reading import read_covariance, read_table
 from pagjit.data.oracle import Oracle
 from pagjit.errors import DataWarning, InputError
@@ -47,6 +48,7 @@ __all__ = [
     "Covariance",
     "DataWarning",
     "Effect",
+    "Experiments",
     "Fit",
     "Graph",
     "Grouped",

@@ -32,6 +32,17 @@ def other_models():
     categories = pagjit.simulate(8, 3, 2, 500, kind="discrete").data
     yield pagjit.fcit(categories)
     yield pagjit.fcit(pagjit.simulate(8, 3, 2, 500).data.assign(C=categories["X1"]), model="basis")
+    for width, rows in (8, 300), (330, 20):  # the second keeps rows, not matrices
+        study = pagjit.simulate(
+            width,
+            3,
+            2,
+            100,
+            kind="nongaussian",
+            conditions=4 if width == 8 else 160,
+            condition_rows=rows,
+        )
+        yield pagjit.fcit(study.input, restarts=0).with_conditions
     yield from (pagjit.fcit(random_oracle(seed)) for seed in range(10))
     yield pagjit.fci(categories, test=lambda x, y, given: (x + y + len(given)) % 5 / 100, depth=1)
 

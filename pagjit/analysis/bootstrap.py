@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pagjit.analysis.consensus import agreed_mag
+from pagjit.analysis.inputs.members import find_member
 from pagjit.analysis.resampling import Resample, Running, pag_from_rows, run_each, search_whole
 from pagjit.analysis.view import VotedGraph
 from pagjit.analysis.votes import Votes
@@ -132,7 +133,8 @@ def bootstrap(
     found = run_each([resampler], running)
     if resampler.sample.window is not None:
         return _sum_up_in_time(found, resampler.sample.window)
-    return sum_up(found, whole.graph.names, whole.options["knowledge"])
+    has_conditions = resampler.sample.design is not None
+    return sum_up(found, whole.graph.names, whole.options["knowledge"], has_conditions)
 
 
 def _sum_up_in_time(found: Iterable[Resample], window: Window) -> Bootstrap:
@@ -160,7 +162,10 @@ def _sum_up_in_time(found: Iterable[Resample], window: Window) -> Bootstrap:
 
 
 def sum_up(
-    found: Iterable[Resample], names: Sequence[str], knowledge: Knowledge | None
+    found: Iterable[Resample],
+    names: Sequence[str],
+    knowledge: Knowledge | None,
+    has_conditions: bool = False,
 ) -> Bootstrap:
     """Count the resamples' edges, with the knowledge's marks and without, and find the summary."""
     votes, plain_votes = Votes(len(names)), Votes(len(names))
@@ -177,6 +182,7 @@ def sum_up(
             warn(f"Every resample gave the same graph, which is not a legal PAG: {reason}.")
     else:
         graph = _agreed_pag(plain_votes, names)
+        graph = _with_agreed_marks(graph, votes) if has_conditions else graph
         graph = graph if knowledge is None else _with_agreed_knowledge(graph, knowledge, votes)
     return Bootstrap(graph, votes, count)
 
@@ -190,6 +196,29 @@ def _agreed_pag(votes: Votes, names: Sequence[str]) -> Graph:
     counts = votes.counts(np.argsort(rank)[ranked])
     mag = agreed_mag(len(names), ranked, counts.sum(axis=2), counts.sum(axis=1))
     return Graph._trusted(pag_of_mag(mag).marks[np.ix_(rank, rank)], names, "pag")
+
+
+def _with_agreed_marks(pag: Graph, votes: Votes) -> Graph:
+    """Settle the circles that most resamples with the edge settle alike, as conditions do.
+
+    Arrowheads go first, the surest first. A mark that would leave no MAG is passed over.
+    """
+    a, b = np.nonzero(pag.marks == CIRCLE)
+    at_b = votes.counts(np.column_stack([a, b])).sum(axis=1)
+    winners = np.where(at_b[:, ARROW] > at_b[:, TAIL], ARROW, TAIL)
+    shares = at_b[np.arange(len(a)), winners] / at_b[:, CIRCLE:].sum(axis=1).clip(min=1)
+    rank = np.argsort(np.argsort(pag.names))
+    order, marks = np.lexsort((rank[b], rank[a], -shares, winners)), pag.marks.copy()
+    waiting = [order[shares[order] > 0.5]]
+    while waiting:  # as many at once as will go
+        ends, tried = waiting.pop(), marks.copy()
+        tried[a[ends], b[ends]] = winners[ends]
+        is_directed = (tried[b[ends], a[ends]] == ARROW) | (winners[ends] == ARROW)
+        if is_directed.all() and find_member(list_edges(tried), may_hide=True) is not None:
+            marks = tried
+        elif len(ends) > 1:
+            waiting += np.array_split(ends, 2)[::-1]
+    return Graph._trusted(marks, pag.names, "pag")
 
 
 def _with_agreed_knowledge(pag: Graph, knowledge: Knowledge, votes: Votes) -> Graph:

@@ -73,7 +73,7 @@ class Resampler:
                 options["knowledge"] = options["knowledge"].without(lost)
             result = self.search(sample, **options, seed=self.seed, n_jobs=1, progress=False)
         edges = edge_rows(result.graph)
-        plain = edge_rows(result.before_knowledge) if options.get("knowledge") else edges
+        plain = edges if (before := result.before_knowledge) is result.graph else edge_rows(before)
         return Resample(number, edges, plain, absent, result.stats["complete"])
 
     def quicker_than(self, whole: Result) -> Self:

@@ -20,6 +20,7 @@ from pagjit.cli.outputs import (
     View,
     check_targets,
     say,
+    say_changes,
     say_claims,
     say_hidden_causes,
     writing_first,
@@ -52,6 +53,7 @@ def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any
     with writing_first(view.files(analysis, out)):
         print(table if len(edges) else "No edges.", flush=True)
         say_hidden_causes(analysis.result)
+        say_changes(analysis.result)
         say(str(analysis.fit))
     say(f"Wrote {', '.join(out)}.")
     say_claims()

@@ -55,6 +55,7 @@ def _run_model(model: str) -> None:
         _run_on_tables(model)
     if model in _LINEAR:
         _run_on_structures()
+        _run_on_experiments(model)
 
 
 def _simulation(width: int = _NARROW, kind: str = "gaussian") -> pagjit.Simulation:
@@ -115,6 +116,13 @@ def _run_on_structures() -> None:
     dense = pagjit.simulate(30, degree=8, latents=6, n=5000).data
     pagjit.fcit(dense, r4="test", score_check=False)
     pagjit.lv_boss(pagjit.simulate(factors=3, items=5).data)
+
+
+def _run_on_experiments(model: str) -> None:
+    for width in (_NARROW, _WIDE):
+        data = pagjit.simulate(width, 4, 3, 200, conditions=2).input
+        for search in (pagjit.fcit, pagjit.boss, pagjit.grasp)[: 3 if width == _NARROW else 1]:
+            search(data, model=model, restarts=1)
 
 
 def _run_graph_tools() -> None:

@@ -97,6 +97,12 @@ def add_input(parser: ArgumentParser) -> None:
     )
     gaps = f"what to do about gaps; {_default(Options.missing)}"
     add("--missing", choices=("drop", "em", "error"), help=gaps)
+    add = parser.add_argument_group("experiments, sites or batches").add_argument
+    add("--condition", metavar="COLUMN", help="the column that says which each row is from")
+    add(
+        "--targets", metavar="FILE", help="two columns: a condition, and what it is known to change"
+    )
+    add("--control", metavar="LABEL", help="default: the largest condition without a target")
     add = parser.add_argument_group("what you know").add_argument
     add("--knowledge", metavar="FILE", help="a Tetrad knowledge file")
     add("--ignore-absent", action="store_true", help="pass over its names that are not columns")
@@ -161,6 +167,7 @@ def add_design(parser: ArgumentParser, many: bool) -> None:
         ("n", int, "rows"),
         ("selection", int, "selection variables"),
         ("kind", str, ", ".join(KINDS)),
+        ("conditions", int, "experiments beside the n rows of a control"),
     ]
     for name, kind, about in flags:
         default = default_of(pagjit.compare if many else pagjit.simulate, name)

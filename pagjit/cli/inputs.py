@@ -8,6 +8,7 @@ from typing import Any
 
 import pagjit
 from pagjit.analysis.inputs.matching import labelled, sample_for
+from pagjit.cli.designs import DESIGN, designed, label_columns
 from pagjit.cli.flags import FILE_FORM
 from pagjit.data.files.reading import read_data
 from pagjit.data.inputs import as_sample
@@ -59,15 +60,15 @@ def read_input(
         drop = [IfPresent(name) if mentioned.alike(name) else name for name in drop]
 
     form, discrete = take(options, *FILE_FORM), options.get("discrete", [])
+    design = take(options, *DESIGN)
+    labels = [*label_columns(design), *map(IfPresent, [] if graph is None else labelled(graph))]
+    coded = discrete if discrete == ["all"] else [*discrete, *labels]
+    data = designed(read_data(file, drop=drop, discrete=coded, **form), design)
     if graph is None:
         asked = Options(**options)
-        data = read_data(file, drop=drop, discrete=discrete, **form)
         sample = as_sample(data, Typing(asked.model, discrete, asked.missing))
     else:
-        coded = discrete if discrete == ["all"] else [*discrete, *map(IfPresent, labelled(graph))]
-        sample, _ = sample_for(
-            graph, read_data(file, drop=drop, discrete=coded, **form), discrete=discrete
-        )
+        sample, _ = sample_for(graph, data, discrete=discrete)
     read, names = Loaded(sample, options), sample.names
 
     if known is not None:

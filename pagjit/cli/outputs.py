@@ -61,6 +61,16 @@ def say_hidden_causes(result: pagjit.Result) -> None:
         say("\n".join(f"  {edge}" for edge in edges) or "  no edges")
 
 
+def say_changes(result: pagjit.Result) -> None:
+    """List what each condition changed, for experiments."""
+    if result.with_conditions is result.graph:
+        return
+    say("What the conditions change:" if len(result.changes) else "No change was found.")
+    for label, rows in result.changes.groupby("condition", sort=False):
+        names = rows["variable"].mask(rows["known"], rows["variable"] + " (known)")
+        say(f"  {label}: {', '.join(names)}")
+
+
 def print_graph(graph: pagjit.Graph) -> None:
     """As Tetrad text."""
     warn_of_quotes(graph.names)

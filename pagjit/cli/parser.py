@@ -117,6 +117,9 @@ def _simulate(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, help=flags.default_of(pagjit.simulate, "seed"))
     parser.add_argument("--out", metavar="FILE", help=".csv, .tsv or .txt; default stdout")
     parser.add_argument("--truth", metavar="FILE", help="also write the true PAG")
+    add = parser.add_argument_group("with --conditions").add_argument
+    add("--condition-rows", type=int, metavar="N", help="in each; default 0.3 n")
+    add("--targets", metavar="FILE", help="also write the true targets, as CSV")
 
 
 def _compare(parser: ArgumentParser) -> None:

@@ -13,6 +13,7 @@ from pagjit.cli.outputs import (
     check_targets,
     print_graph,
     say,
+    say_changes,
     say_claims,
     say_hidden_causes,
     writing_first,
@@ -51,6 +52,7 @@ def search(
         view.print(result.graph)
         say(summary(result))
         say_hidden_causes(result)
+        say_changes(result)
         say_claims()
 
 

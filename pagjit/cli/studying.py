@@ -25,10 +25,13 @@ _SHOWN = {
     "wrong_marks": "wrong marks",
     "cpu_seconds": "CPU s",
 }
-_AXES = "kind", "selection", "measured", "degree", "n"
+_OF_EXPERIMENTS = {"target_precision": "target P", "target_recall": "target R"}
+_AXES = "kind", "selection", "measured", "degree", "n", "conditions"
 
 
-def simulate(out: str | None = None, truth: str | None = None, **design: Any) -> None:
+def simulate(
+    out: str | None = None, truth: str | None = None, targets: str | None = None, **design: Any
+) -> None:
     """Write data from a random model with hidden variables."""
     check_targets([truth] if truth else [], [out])
     suffix = Path(out or ".tsv").suffix.lower() or ".tsv"
@@ -36,6 +39,9 @@ def simulate(out: str | None = None, truth: str | None = None, **design: Any) ->
         raise InputError(f"--out must end in .csv, .tsv or .txt, not {suffix}.")
     if out:
         check_writable(out)
+    if targets:
+        refuse(["targets"] * (not design.get("conditions")), "without --conditions")
+        check_targets([targets], [out, truth], [".csv"])
     if "factors" in design or "items" in design:
         refuse([name for name in RANDOM_MODEL if name in design], "in a factor model")
     else:
@@ -47,6 +53,8 @@ def simulate(out: str | None = None, truth: str | None = None, **design: Any) ->
         data = data.map("abc".__getitem__)
     text = data.to_csv(index=False, sep="," if suffix == ".csv" else "\t", lineterminator="\n")
     files = {out: lambda path: write_atomically(path, text), truth: simulation.pag.save}
+    pairs = "".join(f"{label},{name}\n" for label, (name,) in simulation.targets.items())
+    files[targets] = lambda path: write_atomically(path, f"condition,target\n{pairs}")
     with writing_first({path: write for path, write in files.items() if path}):
         sys.stdout.write("" if out else text)
 
@@ -62,7 +70,8 @@ def compare(plot: str | None = None, **flags: Any) -> None:
         flags["algorithms"] = [_imported(name) if ":" in name else name for name in names]
     table = pagjit.compare(**flags)
     by = [name for name in _AXES if table[name].nunique() > 1]
-    means = pagjit.summarize(table, by)[[*by, "algorithm", *_SHOWN]].rename(columns=_SHOWN)
+    shown = _SHOWN | _OF_EXPERIMENTS if table["conditions"].any() else _SHOWN
+    means = pagjit.summarize(table, by)[[*by, "algorithm", *shown]].rename(columns=shown)
     with writing_first({plot: lambda path: pagjit.plot_comparison(table, path)} if plot else {}):
         print(means.to_string(index=False, na_rep="-", float_format="%.3f"))
 

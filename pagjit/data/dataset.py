@@ -23,6 +23,7 @@ from pagjit.kernels.models.blocks import new_blocks
 from pagjit.kernels.models.discrete import new_discrete, sort_levels
 from pagjit.kernels.models.family import Family
 from pagjit.kernels.models.gaussian import new_gaussian
+from pagjit.kernels.models.pooled.scatter import Scatters
 from pagjit.kernels.moments.gram import Crew
 
 MODELS = ("auto", "gaussian", "mixed", "discrete", "basis", "rank", "copula")
@@ -45,6 +46,7 @@ class Dataset:
     coarseness: Coarseness | None = None  # likewise, under the copula
     window: Window | None = None  # if the variables are series at several lags
     facts: Mapping[str, object] = field(default_factory=dict)  # of that, for a result's stats
+    scatters: Scatters | None = None  # likewise, for a sample with a `design`
 
 
 class Modelling(NamedTuple):

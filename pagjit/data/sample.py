@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.column import NUMBER, Column, Columns
+from pagjit.data.conditions import Design
 from pagjit.data.copula.rivals import Ties
 from pagjit.data.dataset import Dataset, Modelling
 from pagjit.data.names import several
@@ -46,6 +47,7 @@ class Sample(ABC):
     columns: Columns
     can_resample = False
     window: Window | None = None  # if the nodes are series at several lags
+    design: Design | None = None  # if the rows come from several conditions
 
     def column(self, name: str) -> Column:
         """Its kind, levels and unit."""
@@ -73,6 +75,11 @@ class Sample(ABC):
     def rows(self, names: Sequence[str]) -> Rows | None:
         """Every row of these columns, gaps and all. None if there is only their `covariance`."""
         return None
+
+    def within(self, strata: Ints) -> "Sample":
+        """With a `design`: the rows of the conditions whose stratum is not -1, the control's being
+        the last. It has their strata in a further column, named as the conditions' is."""
+        return self
 
     def covariance(self, names: Sequence[str]) -> tuple[Floats, float]:
         """For a sample without `rows`: the covariance of these columns, and the sample size."""

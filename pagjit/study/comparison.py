@@ -23,7 +23,7 @@ from pagjit.search.results.saving import plain
 from pagjit.search.runtime.meter import metered
 from pagjit.study.entrants import Algorithm, Entrant, entrants_of
 from pagjit.study.metrics import evaluate
-from pagjit.study.records.journal import KEY, Journal, Row
+from pagjit.study.records.journal import KEY, LATER_AXES, Journal, Row
 from pagjit.study.simulation import check_design, simulate
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ class _Condition(NamedTuple):
     selection: int
     kind: str
     n: int
+    conditions: int
 
 
 class _Job(NamedTuple):
@@ -53,7 +54,8 @@ class _Job(NamedTuple):
 
     def __str__(self) -> str:
         design = {**self.condition._asdict(), "seed": self.seed}
-        arguments = ", ".join(f"{name}={value!r}" for name, value in design.items())
+        told = {name: value for name, value in design.items() if LATER_AXES.get(name) != value}
+        arguments = ", ".join(f"{name}={value!r}" for name, value in told.items())
         labels = listing(entrant.label for entrant in self.entrants)
         return f"run {self.run} of {labels}, on simulate({arguments})"
 
@@ -67,6 +69,7 @@ def compare(
     n: int | Iterable[int] = 1000,
     selection: int | Iterable[int] = 0,
     kind: str | Iterable[str] = "gaussian",
+    conditions: int | Iterable[int] = 0,
     runs: int = 20,
     seed: int = 0,
     out: str | PathLike[str] | None = None,
@@ -80,13 +83,17 @@ def compare(
     An algorithm is a name, or a function from a data frame to a `Result` or a `Graph`; a mapping
     gives them labels. `options`, such as alpha, go to each named algorithm that has them. With
     `out`, rows are saved to that CSV file as they come, and those already there are not run again.
+    With `conditions`, the built-in searches get `Experiments`, and other functions the frame.
     `scheduler` is the address of a Dask cluster.
     """
     check_whole("runs", runs, 1)
     check_whole("seed", seed, 0)
     check_how(n_jobs, progress)
+    conditions = _values("conditions", conditions)
+    if algorithms is _THE_PAPERS and any(conditions):
+        algorithms = _THE_PAPERS[:2]  # the others refuse such data
     entrants = entrants_of(algorithms, options)
-    axes = (measured, degree, latents, selection, kind, n)
+    axes = (measured, degree, latents, selection, kind, n, conditions)
     grid = list(map(_values, _Condition._fields, axes))
     _check_count(math.prod(map(len, grid)) * int(runs) * len(entrants))
     jobs = [
@@ -131,7 +138,10 @@ def _checked(values: tuple[Any, ...]) -> _Condition:
 
 def _seed_of(condition: _Condition, run: int, seed: int) -> int:
     """A data set's seed depends on nothing else in the grid. Sample sizes share their models."""
-    return zlib.crc32(repr((*condition[:-1], run, int(seed))).encode())
+    design = condition._asdict()
+    later = [(name, design[name]) for name, usual in LATER_AXES.items() if design[name] != usual]
+    first = [value for name, value in design.items() if name != "n" and name not in LATER_AXES]
+    return zlib.crc32(repr((*first, run, int(seed), *later)).encode())
 
 
 def _warm_up(job: _Job) -> None:
@@ -139,16 +149,17 @@ def _warm_up(job: _Job) -> None:
     for entrant in job.entrants:
         if entrant.search is not None:
             names = entrant.settings.keys() & {"model", "r4", "score_check"}
-            _run_small(
-                entrant.search, job.condition.kind, **{k: entrant.settings[k] for k in names}
-            )
+            later = tuple((name, min(getattr(job.condition, name), 2)) for name in LATER_AXES)
+            options = {name: entrant.settings[name] for name in names}
+            _run_small(entrant.search, job.condition.kind, later, **options)
 
 
 @cache
-def _run_small(search: Search, kind: str, **options: Any) -> None:
+def _run_small(search: Search, kind: str, later: Any, **options: Any) -> None:
     # What the search cannot do with such data, its first run will say.
     with holding_warnings([]), suppress(InputError):
-        search(simulate(12, 4, 3, 2000, kind=kind).data, **options, n_jobs=1, progress=False)
+        simulation = simulate(12, 4, 3, 2000, kind=kind, **dict(later))
+        search(simulation.input, **options, n_jobs=1, progress=False)
 
 
 def _run(job: _Job) -> list[Row]:
@@ -156,7 +167,8 @@ def _run(job: _Job) -> list[Row]:
     simulation, rows = simulate(**job.condition._asdict(), seed=job.seed), []
     for entrant in job.entrants:
         with holding_warnings([]):
-            estimate, seconds = _timed(entrant, simulation.data.copy())
+            data = simulation.data.copy() if entrant.search is None else simulation.input
+            estimate, seconds = _timed(entrant, data)
         if not isinstance(estimate, Result | Graph):
             found = type(estimate).__name__
             raise InputError(f"{entrant.label!r} must return a Result or a Graph, not {found}.")
@@ -164,7 +176,7 @@ def _run(job: _Job) -> list[Row]:
     return rows
 
 
-def _timed(entrant: Entrant, data: "pd.DataFrame") -> tuple[object, float]:
+def _timed(entrant: Entrant, data: object) -> tuple[object, float]:
     """An algorithm's estimate, and the CPU seconds of its own threads.
 
     The threads of another library show only in the time of the whole process. That is the run's

@@ -43,6 +43,9 @@ def evaluate(graph: Graph | Result, simulation: Simulation | Graph) -> dict[str,
         figures |= _against_dag(estimate, truth)
         found = [] if model is None else _hidden_causes(model, model.latent, estimate.names)
         figures |= _against_hidden(found, _hidden_causes(truth.dag, truth.latent, estimate.names))
+    if isinstance(simulation, Simulation) and simulation.targets:
+        figures["link_recall"] = link_recall(estimate, simulation.dag)
+        figures |= _against_targets(graph, simulation)
     return {
         **figures,
         "legal": float(stats["legal"] if "legal" in stats else bool(check_pag(estimate))),
@@ -118,6 +121,24 @@ def _against_dag(estimate: Graph, truth: Reference) -> dict[str, float]:
         "bidirected_precision": _ratio(right, int(bidirected.sum())),
         "bidirected_right": right,
         "bidirected_claimed": int(bidirected.sum()),
+    }
+
+
+def link_recall(estimate: Graph, dag: Graph) -> float:
+    """The share of the DAG's edges among the estimate's variables that it has as -->."""
+    rows = _rows(dag, estimate.names)
+    named = (estimate.marks == ARROW) & (estimate.marks.T == TAIL)
+    return _share(named, dag.marks[np.ix_(rows, rows)] == ARROW)
+
+
+def _against_targets(result: Graph | Result, simulation: Simulation) -> dict[str, float]:
+    if not isinstance(result, Result):
+        return {"target_precision": math.nan, "target_recall": math.nan}
+    found = set(zip(result.changes["condition"], result.changes["variable"], strict=True))
+    true = {(label, name) for label, names in simulation.targets.items() for name in names}
+    return {
+        "target_precision": _ratio(len(found & true), len(found)),
+        "target_recall": _ratio(len(found & true), len(true)),
     }
 
 

@@ -7,6 +7,7 @@ from pagjit.data.memory import check_memory
 from pagjit.errors import InputError
 from pagjit.limits import MAX_SIMULATED_CELLS
 from pagjit.study.coarse import COARSE_KINDS, record_all
+from pagjit.study.interventions import Interventions
 from pagjit.study.models import WeightedDag
 
 KINDS = ("gaussian", "nongaussian", "nonlinear", "discrete", *COARSE_KINDS)
@@ -33,7 +34,13 @@ def check_cells(nodes: int, n: int, selection: int) -> None:
     check_memory(needed, f"Simulating {n:,} rows of {nodes:,} nodes", "Ask for fewer.")
 
 
-def draw_rows(random: np.random.Generator, model: WeightedDag, n: int, kind: str) -> Floats:
+def draw_rows(
+    random: np.random.Generator,
+    model: WeightedDag,
+    n: int,
+    kind: str,
+    interventions: Interventions | None = None,
+) -> Floats:
     """`[node, row]`. Each selection variable in turn keeps the half in which it is highest.
 
     What belongs to the model comes from a stream of its own, so that it is the same at any n.
@@ -57,6 +64,8 @@ def draw_rows(random: np.random.Generator, model: WeightedDag, n: int, kind: str
             for parent in parents:
                 parent[:] = _bend(own, parent)
         rows[node] = weights @ parents + deviation * noise
+        if interventions is not None:
+            interventions.act_on(node, rows[node, pilot:], deviation * noise[pilot:])
     rows = rows[:, pilot:]
     for node in selected:
         ranks = np.argsort(rows[node], kind="stable")

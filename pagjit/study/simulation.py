@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -12,11 +12,19 @@ from numpy.typing import ArrayLike
 
 from pagjit.arrays import Floats
 from pagjit.checks import check_choice, check_whole
+from pagjit.data.experiments.experiments import Experiments
 from pagjit.data.names import check_width
 from pagjit.errors import InputError
 from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import ARROW, TAIL
+from pagjit.study.interventions import (
+    COLUMN,
+    CONTROL,
+    joint_pag,
+    random_interventions,
+    rows_of_each,
+)
 from pagjit.study.models import WeightedDag, factor_model, given_model, random_model, with_selection
 from pagjit.study.sampling import KINDS, check_cells, draw_rows
 
@@ -29,7 +37,7 @@ class Simulation:
     """A table, and the truth behind it."""
 
     data: "pd.DataFrame"
-    """The measured variables."""
+    """The measured variables; for experiments, after a column `condition`."""
     dag: Graph
     """The true DAG over the measured, then the latent, then the selection variables."""
     latent: tuple[str, ...]
@@ -38,15 +46,30 @@ class Simulation:
     """The coefficient of each (cause, effect) edge."""
     variances: Mapping[str, float] = field(default_factory=dict)
     """The variance of each node's own noise. Discrete variables have none."""
+    targets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For experiments, what each condition but the control acts on."""
+
+    @property
+    def input(self) -> object:
+        """What to hand to a search: the table, or `Experiments` that are not told the targets."""
+        return Experiments(self.data, COLUMN, control=CONTROL) if self.targets else self.data
 
     @cached_property
     def pag(self) -> Graph:
-        """The true PAG over the measured variables."""
-        return dag_to_pag(self.dag, self.latent, self.selection)
+        """The true PAG over the measured variables, with any marks that the conditions settle."""
+        if not self.targets:
+            return dag_to_pag(self.dag, self.latent, self.selection)
+        joint, size = joint_pag(self.dag, self.latent, self.targets), self.data.shape[1] - 1
+        return Graph._trusted(joint.marks[:size, :size].copy(), joint.names[:size], "pag")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"weights": {}, "variances": {}, "targets": {}} | state)
 
     def __repr__(self) -> str:
         rows, measured = self.data.shape
         hidden = f"{len(self.latent)} latent, {len(self.selection)} selection"
+        if self.targets:
+            measured, hidden = measured - 1, f"{hidden}, {len(self.targets)} conditions"
         return f"<Simulation: {rows} rows of {measured} variables; {hidden}>"
 
 
@@ -63,6 +86,8 @@ def simulate(
     items: int | None = None,
     dag: Graph | Mapping[tuple[str, str], float] | ArrayLike | None = None,
     variances: Mapping[str, float] | ArrayLike | None = None,
+    conditions: int = 0,
+    condition_rows: int | None = None,
 ) -> Simulation:
     """Draw n rows from a causal model, which is one of three.
 
@@ -74,9 +99,13 @@ def simulate(
 
     Each of the `selection` variables is an effect of two measured ones, and only rows in which it
     is high are kept. `kind` is "gaussian", "nongaussian", "nonlinear" or "discrete".
+
+    With `conditions`, the n rows are a control, and each condition adds `condition_rows`, by
+    default 0.3 n, in which one variable is set from outside, shifted or made noisier.
     """
     _check_sampling(n, selection, kind)
     check_whole("seed", seed, 0)
+    rows_each = rows_of_each(conditions, condition_rows, n, selection, kind)
     random = np.random.default_rng(seed)
     if dag is not None:
         _refuse("with dag", measured=measured, degree=degree, factors=factors, items=items)
@@ -93,14 +122,37 @@ def simulate(
     model = with_selection(random, model, selection)
     if model.variances is None:
         model = model._replace(variances=random.uniform(1, 3, len(model.names)))
+    if conditions:
+        return _experiments(random, model, kind, conditions, (n, rows_each))
     return _named(model, draw_rows(random, model, n, kind), kind)
 
 
+def _experiments(
+    random: np.random.Generator, model: WeightedDag, kind: str, count: int, rows: tuple[int, int]
+) -> Simulation:
+    if COLUMN in model.names:
+        raise InputError(f"With conditions, no node may be called {COLUMN!r}.")
+    check_cells(len(model.names), total := rows[0] + count * rows[1], 0)
+    acts = random_interventions(random, model.shown, count, *rows)
+    simulation = _named(model, draw_rows(random, model, total, kind, acts), kind)
+    simulation.data.insert(0, COLUMN, acts.labels())
+    name_of = dict(zip(model.shown, model.names, strict=False))
+    targets = {label: (name_of[v],) for label, v in zip(acts.names, acts.targets, strict=True)}
+    return replace(simulation, targets=targets)
+
+
 def check_design(
-    measured: int, degree: float, latents: int, n: int, selection: int, kind: str
+    measured: int,
+    degree: float,
+    latents: int,
+    n: int,
+    selection: int,
+    kind: str,
+    conditions: int = 0,
 ) -> int:
     """Refuse an impossible random design, and return the number of edges of a possible one."""
     _check_sampling(n, selection, kind)
+    rows_of_each(conditions, None, n, selection, kind)
     check_whole("measured", measured, 2)
     check_whole("latents", latents, 0)
     _check_size(measured + latents, n, selection)

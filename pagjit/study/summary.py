@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 from pagjit.errors import InputError, listing
 from pagjit.files import write_atomically
 from pagjit.graph.drawing.dot import printable
-from pagjit.study.records.journal import KEY
+from pagjit.study.records.journal import KEY, LATER_AXES
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 _DESIGN = ["kind", "selection", "measured", "degree"]
+_USUAL = *_DESIGN, "n"
 _TITLES = {
     "AP": "Adjacency precision",
     "AR": "Adjacency recall",
@@ -38,11 +39,14 @@ _FURTHER_TITLES = {
     "BR": "Recall of <-> against the PAG",
     "hidden_precision": "Precision of hidden causes' children",
     "hidden_recall": "Recall of hidden causes' children",
+    "link_recall": "Direct links named as causes",
+    "target_precision": "Changes that are targets",
+    "target_recall": "Targets found",
 }
 _ACROSS = 4
 
 
-def summarize(table: "pd.DataFrame", by: Sequence[str] = (*_DESIGN, "n")) -> "pd.DataFrame":
+def summarize(table: "pd.DataFrame", by: Sequence[str] = _USUAL) -> "pd.DataFrame":
     """The means over runs, for each algorithm and each value of the columns `by`.
 
     A run in which a ratio is undefined is left out of its mean. Bidirected precisions are pooled,
@@ -50,6 +54,8 @@ def summarize(table: "pd.DataFrame", by: Sequence[str] = (*_DESIGN, "n")) -> "pd
     run with different options, or with different code, gets a row for each.
     """
     groups = [*([by] if isinstance(by, str) else by), "algorithm"]
+    if by is _USUAL:
+        groups[-1:-1] = later_axes(table)
     _need(table, [*groups, "bidirected_right", "bidirected_claimed"])
     for column in ("options", "fingerprint"):
         table = _tell_apart(table, column)
@@ -71,14 +77,17 @@ def plot_comparison(
     metrics = [metrics] if isinstance(metrics, str) else metrics
     means = summarize(table)
     _need(means, metrics)
-    designs = list(means.groupby(_DESIGN, sort=False))
+    designs = list(means.groupby(_DESIGN + (later := later_axes(table)), sort=False))
     across = min(_ACROSS, len(metrics))
     down = -(-len(metrics) // across)
     size = 3.2 * across, (2.4 * down + 0.7) * len(designs)
     figure: Figure = figure_class(figsize=size, layout="constrained")
     parts = figure.subfigures(len(designs), squeeze=False)[:, 0]
-    for part, ((kind, selection, measured, degree), rows) in zip(parts, designs, strict=True):
+    for part, ((kind, selection, measured, degree, *more), rows) in zip(
+        parts, designs, strict=True
+    ):
         selected = f", {selection} selection" if selection else ""
+        selected += "".join(f", {count} {name}" for name, count in zip(later, more, strict=True))
         part.suptitle(f"{measured} variables, degree {degree:g}, {kind}{selected}")
         panels = part.subplots(down, across, squeeze=False).ravel()
         for panel, metric in zip(panels, metrics, strict=False):
@@ -91,6 +100,12 @@ def plot_comparison(
         figure.savefig(picture := BytesIO(), format=Path(path).suffix[1:].lower(), dpi=110)
         write_atomically(path, picture.getvalue())
     return figure
+
+
+def later_axes(table: "pd.DataFrame") -> list[str]:
+    """Those of the axes for other kinds of data that this comparison uses."""
+    there = LATER_AXES.keys() & set(getattr(table, "columns", ()))
+    return [name for name in LATER_AXES if name in there and table[name].any()]
 
 
 def check_plotting(path: str | PathLike[str] | None) -> Any:

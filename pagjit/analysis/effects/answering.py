@@ -58,6 +58,17 @@ class Answerer:
             found = replace(found, reason=f"{found.reason}\n{_NOT_LEGAL}")
         return self._with_tally(found, is_widened=found.status != "unidentified")
 
+    def instrumented(self, size: Size, lines: list[str]) -> Effect | None:
+        """From an instrument's slope. None if several contrasts were asked for: it gives one."""
+        sizes: dict[Key, Size] = {None: size}
+        if (levels := self._measurer.levels) and not levels.has_distances:
+            if len(levels.labels) > 2:
+                return None
+            step = levels.values[1 - levels.baseline] - levels.values[levels.baseline]
+            size = Size(size.estimate * step, *sorted([size.low * step, size.high * step]))
+            sizes = dict.fromkeys([None, *levels.steps], size)
+        return replace(self._effect("identified", lines, sizes), adjust=frozenset())
+
     def _with_tally(self, found: Effect, is_widened: bool) -> Effect:
         if not self._others:
             return found

@@ -68,6 +68,9 @@ class Criterion:
             return False
         if not self.diagram.may_hide or self.diagram.exogenous[self.x]:
             return True
+        changes = self.diagram.changes
+        if changes is not None and (changes[:, self.x] & ~changes[:, w]).any():
+            return True  # a condition is the node that points at x and is not adjacent to w
         return bool(visible_parents(marks, w)[self.x])
 
     @cached_property

@@ -32,7 +32,9 @@ def _plan_of(resample: Resample, whole: Diagram, setting: Setting) -> Plan:
     if {setting.x, setting.y}.isdisjoint(resample.absent):
         try:
             diagram = as_diagram(resample.graph(whole.names), named(whole, whole.exogenous))
-            plan = plan_for(diagram._replace(measured=whole.measured), setting)
+            plan = plan_for(
+                diagram._replace(measured=whole.measured, changes=whole.changes), setting
+            )
             return plan._replace(criterion=None)  # which would keep a matrix for each resample
         except InputError:  # its graph shows selection, or contradicts itself
             pass

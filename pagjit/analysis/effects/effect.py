@@ -6,6 +6,7 @@ from dataclasses import replace
 from pagjit.analysis.effects import cautions
 from pagjit.analysis.effects.answer import Effect
 from pagjit.analysis.effects.answering import Answerer
+from pagjit.analysis.effects.conditions import Conditions
 from pagjit.analysis.effects.doubt import plans_of
 from pagjit.analysis.effects.measuring import Measurer, Question
 from pagjit.analysis.effects.plan import plan_for
@@ -72,9 +73,17 @@ def estimate_effect(
     diagram, setting = setting_for(source, sample, question.cause, question.effect, exogenous)
     question = question._replace(cause=diagram.names[setting.x], effect=diagram.names[setting.y])
     plan = plan_for(diagram, setting)
+    conditions = None if sample.design is None else Conditions(source, sample, diagram, setting)
+    if conditions is not None:
+        sample, question = conditions.usable(), question._replace(strata=conditions.held)
     others = plans_of(resamples, diagram, setting) if plan.ground != "ruled out" else []
-    found = Answerer(diagram, setting, Measurer(sample, question), others).answer(plan)
-    more = cautions.of_the_graph(plan, found.status, fit, is_resampled=bool(resamples))
+    answerer = Answerer(diagram, setting, Measurer(sample, question), others)
+    instrument = conditions.instrument() if conditions and plan.criterion else None
+    if instrument and (found := answerer.instrumented(*instrument)):
+        return found
+    found = answerer.answer(plan)
+    more = conditions.notes(found.status) if conditions and not setting.ruled_out else []
+    more += cautions.of_the_graph(plan, found.status, fit, is_resampled=bool(resamples))
     return replace(found, reason="\n".join([found.reason, *more]))
 
 

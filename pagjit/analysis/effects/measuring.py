@@ -41,6 +41,7 @@ class Question(NamedTuple):
     effect: str
     baseline: object = None
     missing: str = "drop"
+    strata: tuple[str, ...] = ()  # columns that are no nodes, and are always held fixed
 
 
 class Measured(NamedTuple):
@@ -85,7 +86,7 @@ class Measurer:
         """The estimates with their errors. A `randomised` cause depends on nothing."""
         if (known := self._measured.get(frozenset(adjust))) is not None:
             return known
-        names = [self.question.cause, self.question.effect, *adjust]
+        names = [self.question.cause, self.question.effect, *adjust, *self.question.strata]
         if (rows := self._rows(names)) is None:
             matrix, n = self.sample.covariance(names)
             return Measured({None: linear_slopes(matrix, n)[0]}, n, n, is_linear=True)
@@ -105,7 +106,7 @@ class Measurer:
         """The estimates alone, quickly: with the curves that `measure` found for other sets."""
         if (known := self._sketched.get(frozenset(adjust))) is not None:
             return known
-        names = [self.question.cause, self.question.effect, *adjust]
+        names = [self.question.cause, self.question.effect, *adjust, *self.question.strata]
         if (rows := self._rows(names)) is None:
             return {None: self.measure(adjust).slopes[None].estimate}
         found: dict[Key, float] = {}

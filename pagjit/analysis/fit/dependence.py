@@ -7,12 +7,14 @@ The searches also trust their model, for speed; a verdict may not, so it looks a
 """
 
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from pagjit.analysis.fit.measures import Measures, chi_square_p, whitener_of
 from pagjit.analysis.fit.scrutiny import Look, look_again
 from pagjit.analysis.fit.tails import allowing_for_choice, by_group, numbered, student_p
+from pagjit.analysis.fit.within import WithinConditions
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.copula.moments import Coarseness
 from pagjit.data.dataset import Dataset, Modelling
@@ -21,14 +23,6 @@ from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.models.linear import SINGULAR
 
 _MOST_POINTS = 11  # of a rating scale
-
-
-class Measures(NamedTuple):
-    """One of each for every variable that was asked about; NaN where the data cannot tell."""
-
-    size: Floats
-    p: Floats
-    signed: Flags  # whether the size has a sign
 
 
 class Dependence(Protocol):
@@ -50,17 +44,13 @@ class Dependence(Protocol):
 def new_dependence(sample: Sample, modelling: Modelling) -> Dependence:
     """The measure that goes with a search's model."""
     dataset = sample.dataset(modelling)
+    if dataset.scatters is not None:
+        return WithinConditions(tuple(dataset.names[j] for j in dataset.columns), dataset.scatters)
     if dataset.moments is None:
         return _Counts(sample, dataset)
     if dataset.coarseness is not None:
         return _Behind(sample, dataset, dataset.coarseness)
     return _Correlations(sample, dataset, modelling.basis_degree)
-
-
-def _tail(statistic: Floats, freedom: Floats | Ints, testable: Flags) -> Floats:
-    from scipy.special import chdtrc
-
-    return np.where(testable, chdtrc(np.maximum(freedom, 1), np.maximum(statistic, 0)), np.nan)
 
 
 class _Correlations:
@@ -91,16 +81,18 @@ class _Correlations:
 
     def measure(self, y: int, xs: Ints, given: Ints) -> Measures:
         matrix, own, held = self._correlation, self._columns([y]), self._columns(given.tolist())
-        whitener, rank = _whitener(matrix[np.ix_(held, held)])
+        whitener, rank = whitener_of(matrix[np.ix_(held, held)])
         explained = (whitener @ matrix[held]).T  # [column, direction among the given]
-        y_whitener, y_rank = _whitener(matrix[np.ix_(own, own)] - explained[own] @ explained[own].T)
+        y_whitener, y_rank = whitener_of(
+            matrix[np.ix_(own, own)] - explained[own] @ explained[own].T
+        )
         with_y = (matrix[own].T - explained @ explained[own].T) @ y_whitener.T
 
         size, p = np.empty(len(xs)), np.empty(len(xs))
         for width in np.unique(self._widths[xs]):
             alike = self._widths[xs] == width
             columns = self._starts[xs[alike], None] + np.arange(width)
-            x_whitener, x_rank = _whitener(
+            x_whitener, x_rank = whitener_of(
                 np.eye(width) - explained[columns] @ explained[columns].mT
             )
             partial = x_whitener @ with_y[columns]
@@ -121,19 +113,11 @@ class _Correlations:
             statistic = np.arctanh(size * (1 - SINGULAR)) ** 2 * (self._n - rank - 3)
         else:  # less what chance alone gives, which is much with many categories
             size = np.sqrt(-np.expm1(-np.maximum(information - freedom / np.maximum(rows, 1), 0)))
-        return np.where(testable, size, np.nan), _tail(statistic, freedom, testable)
+        return np.where(testable, size, np.nan), chi_square_p(statistic, freedom, testable)
 
     def _columns(self, variables: list[int]) -> Ints:
         starts = self._starts
         return np.array([c for v in variables for c in range(starts[v], starts[v + 1])], np.int64)
-
-
-def _whitener(covariances: Floats) -> tuple[Floats, Ints]:
-    """For each matrix, rows that give its directions unit variance or drop them, and its rank."""
-    variances, directions = np.linalg.eigh(covariances)
-    kept = variances > SINGULAR
-    scale = kept / np.sqrt(np.maximum(variances, SINGULAR))
-    return scale[..., None] * directions.mT, kept.sum(axis=-1)
 
 
 class _Behind(_Correlations):
@@ -158,7 +142,7 @@ class _Behind(_Correlations):
         rows = (coarseness.rows - len(given) - 3) / (blurs[0] * blurs[1:])
         statistic = np.arctanh(size * (1 - SINGULAR)) ** 2 * rows
         testable = ~np.isnan(size) & ~coarseness.is_rare[given].any()  # That would fail to block.
-        return Measures(size, _tail(statistic, np.ones(len(xs)), testable), signed)
+        return Measures(size, chi_square_p(statistic, np.ones(len(xs)), testable), signed)
 
 
 class _Counts:
@@ -187,7 +171,7 @@ class _Counts:
         size, statistic, freedom, agreement = np.array(found).reshape(-1, 4).T
         signed = np.abs(agreement) > 0.5
         size = np.where(freedom > 0, np.where(signed, size * np.sign(agreement), size), np.nan)
-        return Measures(size, _tail(statistic, freedom, freedom > 0), signed)
+        return Measures(size, chi_square_p(statistic, freedom, freedom > 0), signed)
 
     def look_again(self, y: int, x: int, given: Ints, *, curves: bool) -> Look:
         """Only groups are left to allow for. Pearson's statistic is a sum over the rows."""

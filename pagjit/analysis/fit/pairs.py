@@ -7,7 +7,8 @@ import numpy as np
 
 from pagjit.analysis.consensus import consensus
 from pagjit.analysis.fit.blankets import Blankets
-from pagjit.analysis.fit.dependence import Measures, new_dependence
+from pagjit.analysis.fit.dependence import new_dependence
+from pagjit.analysis.fit.measures import Measures
 from pagjit.analysis.fit.scrutiny import Look
 from pagjit.analysis.inputs.diagram import as_diagram
 from pagjit.analysis.inputs.in_time import longer

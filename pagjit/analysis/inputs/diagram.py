@@ -24,6 +24,7 @@ class Diagram(NamedTuple):
     may_hide: bool  # whether there may be common causes that are not drawn, as in a PAG or MAG
     exogenous: Flags
     measured: Flags
+    changes: Flags | None = None  # [condition, node], in an experiment
 
     def edge(self, a: int, b: int) -> str:
         """An edge as its user knows it, such as "A o-> B"."""
@@ -54,7 +55,9 @@ def as_diagram(source: Graph | Result, exogenous: Names = ()) -> Diagram:
     graph = graph_of(source)
     designed = flags_of(graph, exogenous, "exogenous")
     measured = np.array([name not in graph.latent for name in graph.names])
+    changes = None
     if isinstance(source, Result):
+        changes = source.with_conditions.marks[len(measured) :, : len(measured)] != NONE
         designed |= flags_of(graph, source.exogenous, "exogenous")
         measured &= np.isin(np.arange(len(measured)), source._evidence.order)
 
@@ -63,7 +66,7 @@ def as_diagram(source: Graph | Result, exogenous: Names = ()) -> Diagram:
         marks[(marks == TAIL) & (marks.T == TAIL)] = CIRCLE
     for v in np.flatnonzero(designed).tolist():
         _point_away(marks, v, graph.names)
-    return Diagram(list_edges(marks), graph.names, may_hide, designed, measured)
+    return Diagram(list_edges(marks), graph.names, may_hide, designed, measured, changes)
 
 
 def flags_of(graph: Graph, names: Names, argument: str) -> Flags:

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from pagjit.arrays import Floats
 from pagjit.data.column import NUMBER, Column
 from pagjit.data.names import check_width, default_names, discrete_positions, distinct_names
 from pagjit.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass
@@ -48,6 +51,30 @@ def type_columns(data: object, discrete: object, labelled: Collection[str]) -> T
     raise InputError(
         "The data must be a pandas or polars DataFrame, a 2-D array, a Covariance or an Oracle, "
         f"not {type(data).__name__}.{hint}"
+    )
+
+
+def as_frame(data: Any, taker: str) -> "pd.DataFrame":
+    """Any table as a pandas frame, for an input that gives some columns a part of their own."""
+    import pandas as pd
+
+    if isinstance(data, list | tuple):
+        data = _stack(data)
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        return pd.DataFrame(data, columns=list(default_names(data.shape[1])))
+    if isinstance(data, pd.DataFrame):
+        return data
+    if _is_a(data, "polars", "DataFrame"):
+        return pd.DataFrame(data.to_pandas())
+    if isinstance(data, Mapping) or (isinstance(data, np.ndarray) and data.dtype.names):
+        try:
+            return pd.DataFrame(dict(data) if isinstance(data, Mapping) else data)
+        except (ValueError, TypeError, NotImplementedError) as error:
+            raise InputError(f"These columns do not make a table: {error}.") from None
+    hint = " For a file, use read_table." if isinstance(data, str | os.PathLike) else ""
+    raise InputError(
+        f"{taker} needs rows: a pandas or polars DataFrame or a 2-D array, not "
+        f"{type(data).__name__}.{hint}"
     )
 
 

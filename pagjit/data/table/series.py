@@ -33,7 +33,7 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, C
     if content in _NUMBERS:
         return _as_floats(series, name), NUMBER
     if getattr(series.dtype, "ordered", False):
-        places, levels = series.cat.codes.to_numpy(), tuple(map(_as_text, series.cat.categories))
+        places, levels = series.cat.codes.to_numpy(), tuple(map(as_text, series.cat.categories))
         column = Column("ordinal" if series.nunique() > 2 else "category", levels)
         return np.where(places < 0, np.nan, places), column
     if content in _DATES and not declared:
@@ -42,7 +42,7 @@ def type_series(series: pd.Series, name: str, declared: bool) -> tuple[Floats, C
         codes, uniques = pd.factorize(series)
     except (TypeError, NotImplementedError):
         return np.zeros(len(series)), "nested values"
-    labels = [_as_text(label) for label in uniques.tolist()]
+    labels = [as_text(label) for label in uniques.tolist()]
     cells: list[str | None] = [*labels, None]  # The code of a missing value is -1.
     if content != "categorical":
         cells = [None if cell in MISSING_MARKERS else cell for cell in cells]
@@ -69,7 +69,8 @@ def _as_floats(series: pd.Series, name: str) -> Floats:
         raise InputError(f"Column {name!r} holds a number above 1e308. Rescale it.") from None
 
 
-def _as_text(label: object) -> str:
+def as_text(label: object) -> str:
+    """A label as levels are written."""
     if isinstance(label, float):
         return str(label).removesuffix(".0")
     text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)

@@ -1,6 +1,6 @@
 """A typed table, and tables of some of its rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -71,6 +71,15 @@ def take_rows(table: Table, rows: Ints) -> Table:
     columns = {**table.columns, **dict.fromkeys(compress(table.active_names, ~varies), UNUSED)}
     active = tuple(compress(table.active, varies))
     return new_table(table.names, active, values.compress(varies, axis=1), columns)
+
+
+def without_columns(table: Table, unused: Flags) -> Table:
+    """The table in which some of the active columns no longer take part."""
+    if not unused.any():
+        return table
+    columns = {**table.columns, **dict.fromkeys(compress(table.active_names, unused), UNUSED)}
+    active, values = tuple(compress(table.active, ~unused)), table.values.compress(~unused, axis=1)
+    return replace(new_table(table.names, active, values, columns), is_resample=table.is_resample)
 
 
 def without_gaps(table: Table, missing: str) -> Table:

@@ -16,6 +16,7 @@ from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges
 from pagjit.kernels.graphs.orientation.separators import Separators, separators_of
 from pagjit.kernels.graphs.recursive_blocking import blocking_set
 from pagjit.kernels.graphs.separation import are_separated
+from pagjit.search.results.conditions import Changed
 from pagjit.search.results.hidden import HiddenModel
 from pagjit.search.results.reasons import Changes
 from pagjit.search.results.tested import TestLog
@@ -86,6 +87,7 @@ class Evidence(Mapping[tuple[str, str], frozenset[str]]):
     model: HiddenModel | None = None
     whole: "Evidence | None" = None  # for series: of the window with its one step more
     structure: "Evidence | None" = None  # of the search among the factors and the other columns
+    changed: Changed | None = None  # by the conditions of an experiment
 
     @cached_property
     def dag(self) -> Graph | None:

@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from pagjit.arrays import Ints
 from pagjit.errors import InputError
 from pagjit.graph.check import edges_of
 from pagjit.graph.edges import SYMBOL_OF_MARKS
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE
 from pagjit.kernels.graphs.orientation.separators import separators_of
 from pagjit.kernels.graphs.orientation.zhang_rules import orient_colliders
+from pagjit.search.results.conditions import settled_at_once, settled_in_turn
 from pagjit.search.results.evidence import Evidence, Separation
 from pagjit.search.results.reasons import MARK_NAMES, NOBODY, Changes, Trace, Why, witnesses
 
@@ -47,6 +49,9 @@ class Explainer:
 
     def explain(self, first: str, second: str) -> str:
         """The story of one pair, in a few sentences."""
+        changed = self._evidence.changed
+        if changed is not None and (story := changed.explain(self._names, first, second)):
+            return story
         model, among, pair = (
             self._evidence.model,
             self._evidence.structure,
@@ -141,6 +146,8 @@ class Explainer:
         marks = evidence.before_knowledge.marks
         if change := _look_up(evidence.changes, far, near):
             why, via = change
+            if why == Why.CONDITION:
+                return self._by_conditions(far, near)
             following = "it follows from the knowledge, since " * (why <= Why.R10)
             return following + self._reason(why, far, near, via)
         if marks[far, near] == CIRCLE:
@@ -164,7 +171,9 @@ class Explainer:
             return "It has no direction, since equivalent DAGs direct it either way."
         far, near = (a, b) if marks[a, b] == ARROW else (b, a)
         why, via = _look_up(self._evidence.changes, far, near) or (None, NOBODY)
-        if why == Why.FORBIDDEN:
+        if why == Why.CONDITION:
+            reason = self._by_conditions(far, near)
+        elif why == Why.FORBIDDEN:
             reason = f"the knowledge forbids {self._names[near]} --> {self._names[far]}"
         elif why is not None:
             reason = self._reason(why, far, near, via)
@@ -197,6 +206,27 @@ class Explainer:
             "lacks it"
         )
 
+    def _by_conditions(self, far: int, near: int) -> str:
+        """Which condition of an experiment settled a mark, and how."""
+        changed, graph = self._evidence.changed, self._evidence.graph
+        if changed is None:
+            return "it follows from the experiments"
+        if reason := settled_at_once(changed, graph, far, near):
+            return reason
+        trace, source = self._conditions_in_turn
+        (end,) = np.flatnonzero((trace.far == far) & (trace.near == near))
+        if trace.why[end] > Why.R10 or trace.marks()[end] != graph.marks[far, near]:
+            return "it follows from what several conditions change, taken together"
+        rule = self._reason(Why(trace.why[end]), far, near, trace.via[end])
+        label = changed.design.labels[source[end]]
+        return f"it follows from what condition {label!r} changes, since {rule}"
+
+    @cached_property
+    def _conditions_in_turn(self) -> tuple[Trace, Ints]:
+        evidence = self._evidence
+        assert evidence.changed is not None
+        return settled_in_turn(evidence.changed, evidence.before_knowledge, evidence.graph)
+
     @cached_property
     def _replay(self) -> Trace:
         """The PAG oriented once more, with R4 deciding as it did in the search."""
@@ -214,7 +244,8 @@ class Explainer:
         return f"{reason} (rule {why.name})" if why <= Why.R10 else reason
 
     def _given(self, members: Iterable[int], p: float | None) -> str:
-        return f"given {self._set(members)}" + ("" if p is None else f" (p = {p:.3g})")
+        within = "" if self._evidence.changed is None else " within the conditions"
+        return f"given {self._set(members)}{within}" + ("" if p is None else f" (p = {p:.3g})")
 
     def _set(self, members: Iterable[int]) -> str:
         return "{" + ", ".join(self._names[v] for v in members) + "}"

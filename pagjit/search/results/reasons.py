@@ -28,6 +28,7 @@ class Why(IntEnum):
     APART = 18  # the edge is gone, since an exogenous variable can have no such edge
     MEEK = 19  # in a CPDAG, by the directions that knowledge gave to other edges
     KNOWLEDGE = 20  # in a saved result that says no more
+    CONDITION = 21  # by what the conditions of an experiment change
 
 
 class Changes(NamedTuple):

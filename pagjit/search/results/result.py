@@ -21,6 +21,7 @@ from pagjit.graph.window import link_table, required_window
 from pagjit.kernels.graphs.marks import ARROW
 from pagjit.old_files.pickles import open_results_as
 from pagjit.old_files.results import completed
+from pagjit.search.results.conditions import changes_table
 from pagjit.search.results.evidence import Evidence
 from pagjit.search.results.explain import Explainer
 from pagjit.search.results.hidden import hidden_table
@@ -59,7 +60,7 @@ class Result:
 
     @property
     def before_knowledge(self) -> Graph:
-        """The graph before the knowledge's marks were laid on it."""
+        """The graph before the marks of the knowledge, or of an experiment's conditions."""
         return self._evidence.before_knowledge
 
     @property
@@ -117,6 +118,18 @@ class Result:
         if several(self.options.get("indicators")):
             return Graph._trusted(self.graph.marks[:0, :0], (), "pag")
         return None
+
+    @property
+    def changes(self) -> "pd.DataFrame":
+        """For experiments, a row for each mechanism that a condition changes: `condition`,
+        `variable`, whether it was `known`, and its `gain` in BIC."""
+        return changes_table(self._evidence.changed, self.graph.names)
+
+    @cached_property
+    def with_conditions(self) -> Graph:
+        """The graph, with a node for each condition of an experiment that points at its changes."""
+        changed = self._evidence.changed
+        return self.graph if changed is None else changed.joined(self.graph)
 
     @property
     def dag(self) -> Graph | None:

@@ -14,6 +14,7 @@ from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_from_dict, knowledge_to_dict
 from pagjit.graph.parts import Kind, NodeNames
 from pagjit.kernels.graphs.marks import ARROW
+from pagjit.search.results.conditions import changed_from_dict, changed_to_dict
 from pagjit.search.results.evidence import Evidence, MarkList, Pair, Refusal
 from pagjit.search.results.hidden import HiddenModel
 from pagjit.search.results.reasons import MARK_NAMES, NOBODY, Changes, Why
@@ -103,6 +104,7 @@ def evidence_to_dict(evidence: Evidence) -> dict[str, Any]:
         "imposed": _changes_to_rows(evidence.changes, names),
         **_model_to_dict(evidence.model),
         **_structure_to_dict(evidence.structure),
+        **changed_to_dict(evidence.changed, names),
     }
 
 
@@ -138,6 +140,7 @@ def evidence_from_dict(saved: Mapping[str, Any], graph: Graph) -> Evidence:
         changes=_changes_from_rows(saved.get("imposed", []), graph),
         model=_model_from_dict(saved, graph) if "model" in saved else None,
         structure=_structure_from_dict(saved["structure"]) if "structure" in saved else None,
+        changed=changed_from_dict(saved, graph),
     )
 
 

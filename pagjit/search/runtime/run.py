@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, Protocol, cast
 from pagjit.data.names import listed
 from pagjit.errors import holding_warnings, warn
 from pagjit.search.choice import new_problem
+from pagjit.search.conditions import search_with_conditions
 from pagjit.search.options import Group, Options
 from pagjit.search.rehearsals import later_steps
 from pagjit.search.results.result import Result
@@ -71,6 +72,8 @@ def run(
                 problem = new_problem(data, checked, control)
             if problem.dataset.window is not None:
                 return search_in_time(algorithm, problem, given)
+            if problem.sample.design is not None:
+                return search_with_conditions(algorithm, driver, problem, given)
             outcome = driver(problem)
             problem.stats["complete"] = not control.stopped
             return to_result(algorithm, problem, outcome, given)

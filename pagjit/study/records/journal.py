@@ -30,12 +30,14 @@ KEY: dict[str, type] = {
     "selection": int,
     "kind": str,
     "n": int,
+    "conditions": int,
     "run": int,
     "seed": int,
     "algorithm": str,
     "options": str,
     "fingerprint": str,  # empty in a row from an earlier release
 }
+LATER_AXES = {"conditions": 0}  # what a file without these columns has in them
 _SECONDS_BETWEEN_SAVES = 1.0
 
 
@@ -161,10 +163,11 @@ def _key(row: Row) -> Key:
 def _read(path: Path) -> list[Row]:
     reader = csv.DictReader(io.StringIO(read_text(path)))
     try:
-        if not set(KEY) < {*(reader.fieldnames or ()), "fingerprint"}:
+        lacking = {"fingerprint": "", **{name: str(value) for name, value in LATER_AXES.items()}}
+        if not set(KEY) < {*(reader.fieldnames or ()), *lacking}:
             raise ValueError("it lacks the columns of a comparison")
         # A short row was cut off by something other than us, and is simply run again.
-        whole = ({"fingerprint": "", **row} for row in reader if None not in row.values())
+        whole = (lacking | row for row in reader if None not in row.values())
         return [{name: _parse(name, cell) for name, cell in row.items()} for row in whole]
     except (TypeError, ValueError, csv.Error) as error:
         raise InputError(

@@ -1,0 +1,42 @@
+"""From the flags that say what the rows are to the input that they stand for."""
+
+from typing import Any
+
+import pagjit
+from pagjit.data.table.frames import as_frame
+from pagjit.errors import InputError
+from pagjit.files import name_of
+
+DESIGN = "condition", "targets", "control"
+
+
+def label_columns(design: dict[str, Any]) -> list[str]:
+    """The columns that must be read as they are written, so that 01 stays 01."""
+    for flag in ("targets", "control"):
+        if flag in design and "condition" not in design:
+            raise InputError(f"--{flag} has no meaning without --condition.")
+    return [design["condition"]] if "condition" in design else []
+
+
+def designed(data: Any, design: dict[str, Any]) -> object:
+    """The data, as the kind of input that the flags name."""
+    if "condition" not in design:
+        return data
+    column, targets = design["condition"], None
+    if "targets" in design:
+        targets = _read_targets(design["targets"], as_frame(data, "--condition"), column)
+    return pagjit.Experiments(data, column, targets=targets, control=design.get("control"))
+
+
+def _read_targets(file: str, data: Any, column: str) -> object:
+    """The first row is a heading if it names neither a condition nor a column."""
+    table = pagjit.read_table(file, header=False, discrete=["all"], missing_markers=[""])
+    if table.shape[1] != 2:
+        raise InputError(
+            f"{name_of(file)} must have two columns, a condition and its target, but it has "
+            f"{table.shape[1]}. Give a condition with several targets a row for each."
+        )
+    label, target = table.iloc[0]
+    labels = set(map(str, data[column].unique())) if column in data else set()
+    is_heading = label not in labels and (target == column or target not in data)
+    return table.iloc[int(is_heading) :]

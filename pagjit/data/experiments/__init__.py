@@ -1,0 +1,1 @@
+"""Rows from several conditions, such as experiments, sites or batches."""

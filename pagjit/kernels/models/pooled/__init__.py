@@ -1,0 +1,1 @@
+"""The family for pooled experiments: its moments, its score and its tests."""

@@ -1,0 +1,146 @@
+"""Resampling, fit and effects within conditions, and the commands."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pagjit
+from pagjit import Experiments, Graph
+from pagjit.cli import main
+from pagjit.data.inputs import as_sample
+from pagjit.data.sample import Typing
+from tests.experiments.chains import at, chain, shift
+from tests.models import edge
+
+pytestmark = pytest.mark.filterwarnings("error::pagjit.DataWarning")
+
+
+def test_a_resample_keeps_each_row_in_its_condition():
+    data = chain(n=20, far=shift("a", 100)).sample(frac=1, random_state=0)
+    sample = as_sample(Experiments(data, "arm"), Typing())
+    values = sample.resample(0, 1).whole.values[:, 0]
+    assert ((values > 50) == (data["arm"] == "far")).all()
+    assert 15 < len(set(values)) < 35
+
+
+def test_analyze_bootstrap_and_tune_keep_what_the_conditions_settle():
+    data = Experiments(chain(drug=shift("a"), off=at("b", np.zeros_like)), "arm")
+    analysis = pagjit.analyze(data, resamples=8, n_jobs=1)
+    assert analysis.fit
+    assert analysis.edges()[["edge", "confidence"]].to_numpy().tolist() == [["-->", 1], ["-->", 1]]
+    assert analysis.edges()["strength"].tolist() == pytest.approx([0.71, 0.82], abs=0.04)
+    assert "3 conditions in 'arm'" in analysis.description
+    weak = Experiments(chain(drug=shift("a", 0.38)), "arm")
+    summary = pagjit.bootstrap(weak, resamples=20, n_jobs=1)
+    assert 0.5 < summary.support["b", "a"] < 1
+    assert (edge(summary.graph, "a", "b"), edge(summary.graph, "b", "c")) == ("-->", "-->")
+    tuned = pagjit.tune(data, penalties=[2, 4], alphas=[0.01], resamples=2, n_jobs=1)
+    assert tuned.result.graph == analysis.graph
+
+
+def test_fit_is_tested_within_conditions():
+    def both(name, values):
+        return values + 2 * (name in "ad")
+
+    def steeper(name, values):
+        return values * {"a": 2, "b": 3}.get(name, 1)
+
+    data = chain(site=both, other=steeper)
+    true, wrong = (
+        Graph.from_edges(["a --> b", last], [*"abcd"]) for last in ("b --> c", "a --> c")
+    )
+    assert not pagjit.check_fit(true, data.drop(columns="arm"))
+    assert pagjit.check_fit(true, Experiments(data, "arm"))
+    assert pagjit.check_fit(
+        true, Experiments(data.assign(b=data["b"] ** 3)[:1201], "arm"), model="rank"
+    )
+    violations = pagjit.check_fit(wrong, Experiments(data, "arm")).violations
+    assert [set(pair) for pair in violations[["left", "right"]].to_numpy()] == [{"b", "c"}]
+    assert pagjit.check_fit(pagjit.fcit(Experiments(data, "arm")), data)
+
+
+def confounded(seed, strength=1.0, n=400):
+    """x raises y by 0.5, and something hidden raises both. One arm shifts x, and one cuts y off."""
+    rng, arm = np.random.default_rng(seed), np.repeat(["none", "push", "block"], [n + 1, n, n])
+    hidden, x, y = rng.normal(size=(3, len(arm)))
+    x += hidden + (arm == "push")
+    y += np.where(arm == "block", 3, 0.5 * x + strength * hidden)
+    return pd.DataFrame({"arm": arm, "x": x, "y": y})
+
+
+def test_a_condition_that_moves_the_cause_is_an_instrument():
+    covered = 0
+    for seed in range(40):
+        data = Experiments(confounded(seed, seed % 4 / 2), "arm", targets={"push": "x"})
+        found = pagjit.effect(pagjit.fcit(data, restarts=0), data, "x", "y")
+        assert found.status == "identified"
+        assert "condition 'push'" in found.reason
+        assert "in spite of hidden confounders" in found.reason
+        assert found.high - found.low < 0.8
+        covered += found.low < 0.5 < found.high
+    assert covered >= 35
+
+
+def test_without_its_target_such_a_condition_is_only_advice():
+    data = confounded(0, n=4000)
+    found = pagjit.effect(pagjit.fcit(Experiments(data, "arm")), data, "x", "y")
+    assert found.status == "unidentified"
+    assert "only target of condition 'push'" in found.reason
+    own = Graph.from_edges(["x --> y", "h --> x", "h --> y"], latent=["h"])
+    told = pagjit.effect(own, Experiments(data, "arm", targets={"push": "x"}), "x", "y")
+    assert told.estimate == pytest.approx(0.5, abs=0.1)
+
+
+def test_a_cause_of_two_levels_keeps_its_baseline():
+    rng, pushed = np.random.default_rng(0), np.arange(6001) > 3000
+    hidden, noise, y = rng.normal(size=(3, len(pushed)))
+    took = hidden + noise + 2 * pushed > 1
+    frame = pd.DataFrame(
+        {"arm": pushed, "took": np.where(took, "yes", "no"), "y": y + took + hidden}
+    )
+    data = Experiments(frame, "arm", targets={True: "took"})
+    result = pagjit.fcit(data)
+    for baseline, truth in (None, 1), ("yes", -1):
+        found = pagjit.effect(result, data, "took", "y", baseline=baseline)
+        assert found.low < truth < found.high < found.low + 0.5
+        assert found.contrasts["estimate"].tolist() == [found.estimate]
+
+
+def test_an_effect_uses_the_conditions_that_leave_it_alone():
+    noisier = at("a", lambda values: 2 * values)
+    frame = chain(wide=noisier, off=at("b", np.zeros_like), idle=shift("d"), late=shift("c", 3))
+    result = pagjit.fcit(data := Experiments(frame, "arm"))
+    found = pagjit.effect(result, data, "a", "c")
+    assert found.status == "identified"
+    assert found.low < 1 < found.high < found.low + 0.15
+    assert "uses 3 of the 5 conditions. It leaves out conditions 'late' and 'off'" in found.reason
+    found = pagjit.effect(result, data, "b", "c")
+    assert found.low < 1 < found.high
+    assert "uses 4 of the 5 conditions, and allows for" in found.reason
+
+
+def test_the_commands(tmp_path, monkeypatch, capsys):
+    def run(command, status=0):
+        assert main(command.split()) == status
+        return "".join(capsys.readouterr())
+
+    monkeypatch.chdir(tmp_path)
+    confounded(0, n=2000).replace({"none": "00", "push": "01", "block": "1"}).to_csv(
+        "d.csv", index=False
+    )
+    for text in "condition,target\n00,\n01,x\n", "\ufeff01;x\r\n":
+        (tmp_path / "t.csv").write_text(text)
+        said = run("search d.csv --condition arm --targets t.csv --out r.json")
+        assert "the control is '00'" in said
+        assert "01: x (known), y" in said, said
+    assert "given as a target" in run("explain r.json 01 x")
+    assert "in spite of hidden" in run("effect d.csv x y --graph r.json")
+    assert "in spite of hidden" in run(
+        "effect d.csv x y --condition arm --targets t.csv --resamples 2"
+    )
+    (tmp_path / "t.csv").write_text("01,z\n")
+    assert "no column 'z'" in run("search d.csv --condition arm --targets t.csv", 2)
+    assert "--control has no meaning" in run("search d.csv --control 00", 2)
+    run("simulate --measured 5 --latents 0 --conditions 2 --out s.csv --targets t.csv")
+    assert run("search s.csv --condition condition --targets t.csv").count("(known)") == 2
+    assert "target R" in run("compare --measured 5 --latents 0 --conditions 2 --runs 1 --jobs 1")
