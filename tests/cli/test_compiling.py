@@ -14,7 +14,8 @@ from tests.kernels.compiler.processes import python
 
 def kernels_in_use():
     modules = [module for name, module in sys.modules.items() if name.startswith("pagjit.kernels")]
-    kernels = {each for m in modules for each in vars(m).values() if "is_entry" in dir(each)}
+    values = [each for m in modules for each in vars(m).values() if not isinstance(each, type)]
+    kernels = {each for each in values if "is_entry" in dir(each)}
     return {f"{k.__name__}{signature}" for k in kernels for signature in k.signatures}
 
 
