@@ -10,10 +10,12 @@ import numpy as np
 
 from pagjit.analysis.fit.check import LEVEL, Fit, p_text, set_text
 from pagjit.analysis.fit.pairs import Pairs, pairs_of
+from pagjit.analysis.recurrence import VotedModel, hidden_with_confidence
 from pagjit.analysis.resampling import Resample, Resampler
 from pagjit.analysis.view import VotedGraph
 from pagjit.analysis.votes import Votes, support_of, tally_in_words
 from pagjit.graph.drawing.drawing import Drawing
+from pagjit.graph.drawing.switch import switch_html
 from pagjit.graph.edges import Edge
 from pagjit.graph.graph import Graph
 from pagjit.graph.meaning import SURE, Backing, absence_in_words, edge_table
@@ -62,6 +64,18 @@ class Appraisal(VotedGraph):
         """The variables whose edges have a strength but no sign: categories, or curves."""
         return self._pairs.unsigned
 
+    @cached_property
+    def model(self) -> VotedModel | None:
+        """For `lv_boss`, the model with its hidden nodes. It has `edges`, `explain` and `draw`."""
+        if self.result.model is None or any(each.model is None for each in self._resamples):
+            return None
+        return VotedModel(self.result, self._resamples)
+
+    @property
+    def hidden(self) -> "pd.DataFrame":
+        """The result's hidden causes. `confidence` is the share of resamples that have each."""
+        return hidden_with_confidence(self.result, self.model)
+
     def edges(self) -> "pd.DataFrame":
         """The graph's table of edges, with three more columns.
 
@@ -78,7 +92,8 @@ class Appraisal(VotedGraph):
         story = self.result.explain(x, y)
         x, y = str(x), str(y)
         if not {x, y} <= set(self._pairs.names):
-            return story
+            is_hidden = self.model is not None and {x, y} & set(self.model.graph.latent)
+            return self.model.explain(x, y) if self.model and is_hidden else story
         shares = self._shares([x], [y])[0]
         absence = absence_in_words(x, y, support_of(shares, CIRCLE, CIRCLE))
         verdict = self._meanings.get(frozenset((x, y)), absence)
@@ -101,6 +116,16 @@ class Appraisal(VotedGraph):
             unsigned=self.unsigned,
             high={name: c.high for name, c in columns.items() if c.high is not None},
         )
+
+    def _repr_svg_(self) -> str | None:
+        if self.model is None or not self.model.graph.latent:
+            return super()._repr_svg_()
+        return self.model._repr_svg_()
+
+    def _repr_html_(self) -> str | None:
+        if self.model is None or not self.model.graph.latent:
+            return None
+        return switch_html({"With hidden causes": self.model.draw(), "PAG": self.draw()})
 
     @cached_property
     def _pairs(self) -> Pairs:

@@ -21,6 +21,7 @@ from pagjit.limits import MAX_RESAMPLES
 from pagjit.parallel.jobs import check_how, run_jobs
 from pagjit.search.catalogue import PAG_SEARCHES, Search, find_search, options_of
 from pagjit.search.options import Options
+from pagjit.search.results.path_diagram import PathDiagram
 from pagjit.search.results.result import Result
 
 # Up to here, starting processes would cost more than threads lose by sharing the interpreter.
@@ -37,6 +38,8 @@ class Resample(NamedTuple):
     before_knowledge: Ints  # the edges without the knowledge's marks
     absent: tuple[int, ...]  # the columns that took no part
     complete: bool
+    model: Ints | None = None  # the edges of LV-BOSS's path diagram
+    hidden: Sequence[Ints] = ()  # the columns by which each of its hidden nodes is known
 
     def graph(self, names: Sequence[str]) -> Graph:
         """The PAG, over the table's names."""
@@ -66,7 +69,7 @@ class Resampler:
         absent = tuple(sorted(map(sample.names.index, unused)))
         if len(sample.names) - len(absent) < 2:
             none = np.zeros((0, 4), np.int64)
-            return Resample(number, none, none, absent, True)
+            return Resample(number, none, none, absent, True, none)
         with holding_warnings([]):
             lost = [name for name in unused if self.sample.column(name).kind != "unused"]
             if options.get("knowledge") and lost:
@@ -74,7 +77,11 @@ class Resampler:
             result = self.search(sample, **options, seed=self.seed, n_jobs=1, progress=False)
         edges = edge_rows(result.graph)
         plain = edges if (before := result.before_knowledge) is result.graph else edge_rows(before)
-        return Resample(number, edges, plain, absent, result.stats["complete"])
+        found = Resample(number, edges, plain, absent, result.stats["complete"])
+        if result.model is None:
+            return found
+        diagram = PathDiagram(result._evidence)
+        return found._replace(model=edge_rows(diagram.graph), hidden=diagram.signatures())
 
     def quicker_than(self, whole: Result) -> Self:
         """Unless told how many, make fewer restarts than the whole table did.

@@ -4,45 +4,28 @@ Everything is written into the HTML here, through the template's escaping. The s
 and hides it, so no name ever passes through JavaScript's source.
 """
 
-import math
 from base64 import b64encode
 from collections.abc import Iterable
 from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pagjit.analysis.appraisal import Appraisal
 from pagjit.analysis.fit.check import p_text
-from pagjit.analysis.report.picture import Curve, picture_of
 from pagjit.analysis.report.recipe import recipe
+from pagjit.analysis.report.views import Row, views_of
 from pagjit.files import write_atomically
 from pagjit.graph.drawing import shading
 from pagjit.graph.drawing.dot import printable
-from pagjit.graph.edges import Edge
 from pagjit.graph.graph import Graph
-from pagjit.graph.meaning import SURE, key_to_marks, percent
+from pagjit.graph.meaning import SURE, percent
+from pagjit.search.results.hidden import by_cause
 from pagjit.search.results.result import Result
 
 _ASSETS = Path(__file__).parent / "assets"
 _MOST_VIOLATIONS = 20
-
-
-class _Row(NamedTuple):
-    """All that the page says of one edge."""
-
-    edge: Edge
-    meaning: str
-    evidence: list[str]
-    strength: float | None
-    signed: bool
-    high: str
-    adjacent: float
-    confidence: float
-    support: list[float | None]
-    """For the marks at the left and at the right. A circle has none."""
-    curve: Curve | None
 
 
 def write_report(
@@ -80,19 +63,14 @@ def report_html(analysis: Appraisal, graph: Graph) -> str:
 
 
 def _contents(analysis: Appraisal, graph: Graph) -> dict[str, Any]:
-    result, picture, shown = analysis.result, picture_of(graph), set(graph.names)
-    records = analysis.edges().to_dict("records")
-    rows = [_row(analysis, r, picture.curves) for r in records if {r["left"], r["right"]} <= shown]
-    rows.sort(key=lambda row: (-row.confidence, -abs(row.strength or 0)))
+    result, shown, hidden = analysis.result, set(graph.names), analysis.hidden.to_dict("records")
     return {
         "analysis": analysis,
         "graph": graph,
-        "picture": picture,
-        "rows": rows,
-        "key": key_to_marks([row.edge for row in rows], graph.kind),
-        "hidden": [
-            h for h in result.hidden.to_dict("records") if shown & {*h["children"], *h["parents"]}
-        ],
+        "views": views_of(analysis, graph),
+        "hidden": [h for h in hidden if shown & {*h["children"], *h["parents"]}],
+        "factors": [h for h in hidden if result.structure and h["name"] in result.structure.names],
+        "loadings": _loadings(analysis, shown),
         "violations": analysis.fit.violations.head(_MOST_VIOLATIONS).to_dict("records"),
         "warnings": list(dict.fromkeys([*analysis.warnings, *result.conflicts])),
         "recipe": recipe(analysis.settings),
@@ -102,21 +80,14 @@ def _contents(analysis: Appraisal, graph: Graph) -> dict[str, Any]:
     }
 
 
-def _row(analysis: Appraisal, record: Any, curves: dict[Edge, Curve]) -> _Row:
-    edge = Edge(record["left"], record["edge"], record["right"])
-    a, b = edge.left, edge.right
-    return _Row(
-        edge=edge,
-        meaning=record["meaning"],
-        evidence=analysis.explain(a, b).removeprefix(record["meaning"]).strip().splitlines(),
-        strength=None if math.isnan(record["strength"]) else record["strength"],
-        signed=analysis.unsigned.isdisjoint((a, b)),
-        high=record.get("high", ""),
-        adjacent=record["adjacent"],
-        confidence=record["confidence"],
-        support=[analysis.support.get((b, a)), analysis.support.get((a, b))],
-        curve=curves.get(edge),
-    )
+def _loadings(analysis: Appraisal, shown: set[str]) -> list[tuple[str, list[float]]]:
+    """For each indicator, its loadings on the factors."""
+    result = analysis.result
+    if result.structure is None:
+        return []
+    factors = result.loadings.filter(result.structure.names)
+    table = by_cause(factors[factors.index.isin(shown - set(result.structure.names))])
+    return list(zip(table.index, table.to_numpy().tolist(), strict=True))
 
 
 def _used(result: Result) -> dict[str, str]:
@@ -129,7 +100,7 @@ def _used(result: Result) -> dict[str, str]:
     return used
 
 
-def _numbered(rows: list[_Row]) -> list[tuple[int, _Row]]:
+def _numbered(rows: list[Row]) -> list[tuple[int, Row]]:
     return list(enumerate(rows))
 
 

@@ -1,6 +1,7 @@
 """The page's picture: a box for each node, and a curve with its marks for each edge."""
 
 import math
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
@@ -17,6 +18,7 @@ MOST_NODES = 1_000
 _MOST_BENT_EDGES = 1_000
 _LONGEST_LABEL = 28
 _HEIGHT, _MARGIN = 30, 30
+_OVAL = 24, 14  # how much wider and higher a hidden node is
 _MARK_WIDTH = 11
 _MARK_LENGTHS = {"-": 0, "o": 9, "<": 10, ">": 10}
 # How far an edge may bow to miss other boxes, as shares of its length
@@ -57,16 +59,28 @@ class Picture(NamedTuple):
     view: str
 
 
-def picture_of(graph: Graph) -> Picture:
-    """The whole graph, or the `MOST_NODES` nodes with the most edges."""
+def picture_of(
+    graph: Graph, loose: Collection[tuple[str, str]] = (), extras: Mapping[str, str] | None = None
+) -> Picture:
+    """The whole graph, or the `MOST_NODES` nodes with the most edges.
+
+    `loose` edges have no say in where the nodes go. Boxes have room for `extras` after the names.
+    """
     busiest = np.argsort(-np.count_nonzero(graph.marks, axis=1), kind="stable")[:MOST_NODES]
     marks, names, _, _ = restrict(graph._parts, np.sort(busiest))
     edges, row = name_edges(marks, names), {name: i for i, name in enumerate(names)}
     pairs = np.array([(row[edge.left], row[edge.right]) for edge in edges], int).reshape(-1, 2)
     labels = [_shortened(name) for name in names]
-    sizes = np.array([(_width(label), _HEIGHT) for label in labels], float)
+    extras = extras or {}
+    texts = [
+        f"{_shortened(name)} {extras[name]}" if name in extras else _shortened(name)
+        for name in names
+    ]
+    sizes = np.array([(_width(text), _HEIGHT) for text in texts], float)
+    sizes[np.isin(names, graph.latent)] += _OVAL
     directed = np.array([edge.symbol in ("-->", "o->") for edge in edges], bool)
-    centres = place(sizes, pairs, directed).round(1)
+    firm = np.array([(edge.left, edge.right) not in loose for edge in edges], bool)
+    centres = place(sizes, pairs[firm], directed[firm]).round(1)
 
     obstacles, curves = Obstacles(centres, sizes / 2), {}
     bows = np.zeros(len(pairs))

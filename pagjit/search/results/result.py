@@ -12,6 +12,7 @@ from pagjit.data.column import NUMBER, Column, Columns
 from pagjit.data.names import several
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text, write_atomically
+from pagjit.graph.drawing.switch import switch_html
 from pagjit.graph.formats.document import dump_document, load_document
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
 from pagjit.graph.graph import Graph
@@ -26,6 +27,7 @@ from pagjit.search.results.evidence import Evidence
 from pagjit.search.results.explain import Explainer
 from pagjit.search.results.hidden import hidden_table
 from pagjit.search.results.in_time import ExplainerInTime, SetsInTime, without_last_step
+from pagjit.search.results.path_diagram import PathDiagram
 from pagjit.search.results.saving import (
     columns_from_dict,
     columns_to_dict,
@@ -183,7 +185,15 @@ class Result:
         return f"<Result of {self.algorithm}: {counts}{illegal}>"
 
     def _repr_svg_(self) -> str | None:
-        return self.graph._repr_svg_()
+        if not len(self.hidden):
+            return self.graph._repr_svg_()
+        return PathDiagram(self._evidence).draw()._repr_svg_()
+
+    def _repr_html_(self) -> str | None:
+        if not len(self.hidden):
+            return None
+        model = PathDiagram(self._evidence).draw()
+        return switch_html({"With hidden causes": model, "PAG": self.graph.draw()})
 
 
 open_results_as(Result)

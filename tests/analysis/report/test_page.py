@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import pagjit
+from benchmarks.questionnaire_models import questionnaire, scales_of
 from pagjit.cli import main
 from pagjit.search.results.hidden import HiddenModel
 from tests.models import oracle_of, rows_from
@@ -198,7 +199,36 @@ def test_hidden_causes_are_listed(show, analysis):
     model = HiddenModel(names, ("H1",), arrows, np.array([12.34]))
     result = replace(analysis.result, _evidence=replace(analysis.result._evidence, model=model))
     cells = show(replace(analysis, result=result)).locator("#hidden td").all_text_contents()
-    assert cells == ["H1", "</script>, 気温", "'f'", "12.3"]
+    assert cells == ["H1", "</script>, 気温", "'f'", "12.3", "n/a"]
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_factors_open_beside_their_items_and_switch_to_the_pag(show):
+    frame = questionnaire(11, 600).data.rename(columns={"A1": NAMES[0]})
+    analysis = pagjit.analyze(frame, "lv_boss", 3, n_jobs=1, indicators="all")
+    page, scales = show(analysis), scales_of(analysis.result)
+    assert page.locator(".latent text").all_text_contents() == list(scales)
+    centres = {
+        node.get_attribute("data-name"): np.array(
+            node.get_attribute("transform")[10:-1].split(), float
+        )
+        for node in page.locator(".node").all()
+    }
+    for factor, items in scales.items():
+        for item in items:
+            assert min(scales, key=lambda h: np.hypot(*centres[h] - centres[item])) == factor
+    listed = page.locator("#factors td.name").all_text_contents()
+    assert [h for item in listed for h in scales if item in scales[h]] == [
+        h for h, items in scales.items() for _ in items
+    ]
+
+    for title, edges in 2 * [("PAG", analysis.edges()), ("Factors", analysis.model.edges())]:
+        page.get_by_role("button", name=title, exact=True).click()
+        assert drawn(page) == len(edges) == int(page.inner_text("nav b").split()[0])
+        assert sorted(column(page, 7)) == sorted(edges.meaning)
+        page.get_by_role("button", name="Strength").click()
+        page.locator("#edges tbody tr").first.click()
+        assert page.text_content("#details .meaning") == column(page, 7)[0]
 
 
 def test_the_worst_violations_are_listed(show, data):

@@ -8,15 +8,24 @@ const details = one("#details");
 const search = one("#search");
 const slider = one("#confidence");
 const share = one("#share");
-const nodes = all(".node");
-const lines = new Map(all(".edge").map((line) => [line.dataset.edge, line]));
-const edges = all("#edges tbody tr").map((row) => ({
-  row,
-  number: row.dataset.edge,
-  ends: [row.dataset.left, row.dataset.right],
-  confidence: Number(row.dataset.confidence),
-  adjacent: Number(row.dataset.adjacent),
-}));
+let nodes, lines, edges, whole; // of the view that is open
+
+function load(box) {
+  const [x, y, width, height] = box.split(" ").map(Number);
+  whole = { x, y, width, height };
+  nodes = all(".node");
+  lines = new Map(all(".edge").map((line) => [line.dataset.edge, line]));
+  edges = all("#edges tbody tr").map((row) => ({
+    row,
+    number: row.dataset.edge,
+    ends: [row.dataset.left, row.dataset.right],
+    confidence: Number(row.dataset.confidence),
+    adjacent: Number(row.dataset.adjacent),
+  }));
+  edges.sort((a, b) => a.number - b.number); // the reader may have sorted the table
+  show(whole);
+  choose({});
+}
 
 // What is shown follows from the search box, the slider and the choice.
 
@@ -112,7 +121,6 @@ search.addEventListener("input", () => {
 // Pan and zoom move the view box.
 
 const view = canvas.viewBox.baseVal;
-const whole = { x: view.x, y: view.y, width: view.width, height: view.height };
 const LARGEST_FITTED_SCALE = 1.3;
 const DRAG_PIXELS = 4;
 let grip = null;
@@ -197,7 +205,29 @@ function sortBy(heading) {
   heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
 }
 
-for (const heading of all("#edges th")) heading.addEventListener("click", () => sortBy(heading));
+one("#edges").addEventListener("click", (event) => {
+  const heading = event.target.closest("th");
+  if (heading) sortBy(heading);
+});
 
-show(whole);
-refresh();
+// Each view has its own contents for the parts of the page that are marked data-part.
+
+function partsIn(root) {
+  const parts = [...root.querySelectorAll("[data-part]")];
+  return new Map(parts.map((part) => [part.dataset.part, [...part.childNodes]]));
+}
+
+const switches = all("#views button");
+const contents = [document, ...all("template.view").map((each) => each.content)].map(partsIn);
+
+switches.forEach((button, number) =>
+  button.addEventListener("click", () => {
+    for (const part of all("[data-part]")) {
+      part.replaceChildren(...contents[number].get(part.dataset.part));
+    }
+    for (const each of switches) each.setAttribute("aria-pressed", each === button);
+    load(button.dataset.box);
+  }),
+);
+
+load(canvas.getAttribute("viewBox"));
