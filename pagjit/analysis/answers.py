@@ -13,6 +13,7 @@ from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.formats.saving import SUFFIXES
 from pagjit.graph.meaning import SURE, UNSURE
 from pagjit.old_files.pickles import analysis_state
+from pagjit.search.results.hidden import cause_in_words
 
 _EDGES_SHOWN = 10
 _COLUMNS_SHOWN = "left", "edge", "right", "strength", "confidence", "high"
@@ -56,10 +57,14 @@ class Analysis(Appraisal):
             )
 
     def __repr__(self) -> str:
-        edges = self.edges().sort_values("confidence", ascending=False, kind="stable")
-        sure, unsure = (edges["confidence"] >= SURE).sum(), (edges["confidence"] < UNSURE).sum()
         size = repr(self.graph).removeprefix("<Graph: ").removesuffix(">")
         lines = [f"Analysis by {self.result.algorithm}, with {self.resamples:,} resamples: {size}."]
+        edges, where = self.edges(), ".edges()"
+        if self.model is not None and (structure := self.result.structure) is not None:
+            edges, where = self.model.edges_among(structure.names), ".model.edges()"
+            lines[0] += f"\nThe structure has {len(edges):,} edge{'s' * (len(edges) != 1)}."
+        edges = edges.sort_values("confidence", ascending=False, kind="stable")
+        sure, unsure = (edges["confidence"] >= SURE).sum(), (edges["confidence"] < UNSURE).sum()
         if len(edges):
             lines[0] += (
                 f"\nConfidence is {SURE} or more for {sure}, and under {UNSURE} for {unsure}."
@@ -67,7 +72,9 @@ class Analysis(Appraisal):
             shown = edges.head(_EDGES_SHOWN).filter(_COLUMNS_SHOWN)
             lines.append(shown.to_string(index=False, float_format="{:.2f}".format))
         if len(edges) > _EDGES_SHOWN:
-            lines.append(f"... and {len(edges) - _EDGES_SHOWN:,} more in .edges()")
+            lines.append(f"... and {len(edges) - _EDGES_SHOWN:,} more in {where}")
+        for cause in self.hidden.head(_EDGES_SHOWN).to_dict("records"):
+            lines.append(cause_in_words(cause))
         if reason := self.result.stats.get("model_reason"):
             lines.append(f"The model is {self.result.stats['model']}: {reason}")
         return "\n".join([*lines, str(self.fit), *(f"Warning: {text}" for text in self.warnings)])

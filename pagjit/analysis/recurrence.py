@@ -1,7 +1,7 @@
 """How often LV-BOSS's hidden causes, and the edges of its model, come back in resamples."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -59,6 +59,10 @@ class VotedModel(VotedGraph):
     def edges(self) -> "pd.DataFrame":
         """As `Analysis.edges`, where `strength` is the standardised weight in the model."""
         return self._edges.copy()
+
+    def edges_among(self, names: Collection[str]) -> "pd.DataFrame":
+        """Those of `edges` between two of these nodes, such as the structure's."""
+        return self._edges[self._edges[["left", "right"]].isin(names).all(axis=1)]
 
     def explain(self, x: str, y: str) -> str:
         """What the search and the resamples say of two nodes, hidden or not."""

@@ -48,11 +48,13 @@ def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any
     source, warnings = Path(name_of(file)).name, (*of_reading, *analysis.warnings)
     analysis = replace(analysis, source=source, command=command, warnings=warnings)
     edges = view.rows(analysis.edges(), analysis.graph).drop(columns=["visible", "meaning"])
+    if analysis.model is not None and analysis.result.structure is not None and not view.around:
+        edges = analysis.model.edges().drop(columns="meaning")  # the PAG joins nearly all items
     edges = edges.sort_values("confidence", ascending=False, kind="stable")
     table = edges.to_string(index=False, na_rep="-", float_format="%.2f")
     with writing_first(view.files(analysis, out)):
         print(table if len(edges) else "No edges.", flush=True)
-        say_hidden_causes(analysis.result)
+        say_hidden_causes(analysis.result, analysis.hidden)
         say_changes(analysis.result)
         say(str(analysis.fit))
     say(f"Wrote {', '.join(out)}.")

@@ -17,7 +17,7 @@ from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTUR
 from pagjit.graph.edges import name_edges
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
-from pagjit.search.results.hidden import loadings_text
+from pagjit.search.results.hidden import cause_in_words, loadings_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,15 +46,13 @@ def say_claims() -> None:
     say(f"\n{_CLAIMS}\n{_ADVICE}")
 
 
-def say_hidden_causes(result: pagjit.Result) -> None:
+def say_hidden_causes(result: pagjit.Result, hidden: "pd.DataFrame | None" = None) -> None:
     """List the hidden causes, for a search that looks for them, and any factors' structure."""
     if result.model is None:
         return
     say("Hidden causes:" if len(result.hidden) else "No hidden cause was found.")
-    for cause in result.hidden.to_dict("records"):
-        caused = f"; caused by {', '.join(cause['parents'])}" if cause["parents"] else ""
-        children = ", ".join(cause["children"])
-        say(f"  {cause['name']} --> {children}{caused} (gain in BIC {cause['gain']:,.1f})")
+    for cause in (result.hidden if hidden is None else hidden).to_dict("records"):
+        say(f"  {cause_in_words(cause)}")
     if result.structure is not None and len(result.hidden):
         say(f"\nLoadings:\n{loadings_text(result.loadings)}\n\nStructure:")
         edges = name_edges(result.structure.marks, result.structure.names)

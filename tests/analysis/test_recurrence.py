@@ -48,6 +48,7 @@ def test_the_shares_are_those_of_the_resamples_searched_one_by_one(analysis):
             links[pair] = links.get(pair, 0) + 1 / analysis.resamples
     assert analysis.hidden["confidence"].tolist() == pytest.approx(list(causes.values()))
     assert min(causes.values()) < 1
+    assert f"confidence {min(causes.values()):.2f})" in repr(analysis)
     among = [e for e in analysis.model.edges().itertuples() if {e.left, e.right} <= ours.keys()]
     assert len(among) == len(analysis.result.structure.edges()) > 0
     for edge in among:
@@ -83,6 +84,8 @@ def test_the_other_analyses_work_with_indicators_or_say_why_not(tmp_path):
     assert pagjit.check_pag(pagjit.bootstrap(frame, "lv_boss", 2, **options).graph)
     with pytest.raises(pagjit.InputError, match="Use analyze"):
         pagjit.tune(frame, "lv_boss", **options)
+    with pytest.warns(pagjit.DataWarning, match="says little of the factors"):
+        pagjit.check_fit(pagjit.lv_boss(frame, **options), frame)
     noise = pagjit.analyze(np.random.default_rng(0).normal(size=(200, 5)), "lv_boss", 2, **options)
     noise.save(tmp_path / "noise.html")
     assert "show no factor" in (tmp_path / "noise.html").read_text("utf-8")

@@ -124,6 +124,12 @@ def check_fit(
     sample, modelling = sample_for(
         graph, data, model=model, discrete=discrete, missing=missing, basis_degree=basis_degree
     )
+    if isinstance(graph, Result) and graph.structure is not None:
+        warn(
+            "This tests the PAG over the columns, in which nearly all indicators are adjacent, so "
+            "it says little of the factors. They miss the items' correlations by "
+            f"{graph.stats['residual']:.3f} (root mean square)."
+        )
     return fit_of(Pairs(graph_of(graph), sample, as_chosen(modelling, graph, sample)))
 
 

@@ -71,11 +71,8 @@ def picture_of(
     edges, row = name_edges(marks, names), {name: i for i, name in enumerate(names)}
     pairs = np.array([(row[edge.left], row[edge.right]) for edge in edges], int).reshape(-1, 2)
     labels = [_shortened(name) for name in names]
-    extras = extras or {}
-    texts = [
-        f"{_shortened(name)} {extras[name]}" if name in extras else _shortened(name)
-        for name in names
-    ]
+    after = {name: f" {extra}" for name, extra in (extras or {}).items()}
+    texts = [label + after.get(name, "") for name, label in zip(names, labels, strict=True)]
     sizes = np.array([(_width(text), _HEIGHT) for text in texts], float)
     sizes[np.isin(names, graph.latent)] += _OVAL
     directed = np.array([edge.symbol in ("-->", "o->") for edge in edges], bool)

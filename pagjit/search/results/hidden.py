@@ -1,9 +1,9 @@
 """A model with hidden causes, as a result keeps, lists and explains it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -151,6 +151,14 @@ def hidden_table(model: HiddenModel | None, apart: Collection[str] = ()) -> "pd.
     return pd.DataFrame(rows, columns=["name", "children", "parents", "gain"]).astype(
         {"gain": float}
     )
+
+
+def cause_in_words(cause: Mapping[Any, Any]) -> str:
+    """A row of `hidden_table`, with its confidence if it has one."""
+    caused = f"; caused by {', '.join(cause['parents'])}" if cause["parents"] else ""
+    share = cause.get("confidence", np.nan)
+    figures = f"gain in BIC {cause['gain']:,.1f}" + f", confidence {share:.2f}" * (share >= 0)
+    return f"{cause['name']} --> {', '.join(cause['children'])}{caused} ({figures})"
 
 
 def by_cause(loadings: "pd.DataFrame") -> "pd.DataFrame":
