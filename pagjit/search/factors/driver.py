@@ -18,6 +18,8 @@ from pagjit.search.runtime.outcome import Model, Outcome
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.starts import find_dag
 
+_NOISE = 0.03  # that is added to collinear items, since their likelihood has no maximum
+
 
 def pag_of_factor_model(problem: Problem) -> Outcome:
     """Find the factors behind the items; then run LV-BOSS on them and the other columns."""
@@ -57,6 +59,8 @@ def _measure(
     problem: Problem, variables: Ints, correlation: Floats, n: float
 ) -> tuple[Factors, Floats]:
     """The factors and their gains, the greatest first. Two that are most alike may gain alike."""
+    if np.linalg.eigvalsh(correlation)[0] < _NOISE:  # as with a total, or fewer rows than items
+        correlation = (1 - _NOISE) * correlation + _NOISE * np.eye(len(correlation))
     items = Items(correlation, n, problem.penalty * math.log(n), problem.control.stop)
     model = find_factors(items)
     gain = gains(model, items)

@@ -13,7 +13,7 @@ import numpy as np
 from pagjit.arrays import Floats, Ints
 
 _LEAST_ERROR = 0.02  # of an item's variance; fits do run to zero
-_ROUNDS, _HALVINGS, _TOLERANCE = 50, 12, 1e-7
+_ROUNDS, _HALVINGS, _TOLERANCE = 50, 12, 1e-6
 _RIDGE = 1e-8
 
 
@@ -98,7 +98,7 @@ class Slopes:
         """Between two lists of parameters."""
         a, b = self._products[these[:, 0]], self._products[these[:, 1]]
         c, d = those.T
-        return np.asarray(a[:, c] * b[:, d] + a[:, d] * b[:, c])
+        return np.asarray(a.take(c, 1) * b.take(d, 1) + a.take(d, 1) * b.take(c, 1))
 
     def own_information(self, pairs: Ints) -> Floats:
         """The diagonal of `information(pairs, pairs)`."""
@@ -129,10 +129,11 @@ def fitted(model: Factors, correlation: Floats) -> Factors:
 
 def misfit(model: Factors, correlation: Floats) -> float:
     """Twice the negative log-likelihood of a row, less that of unrelated items."""
+    covariance = model.covariance()
     try:
-        np.linalg.cholesky(model.errors)
-        root = np.linalg.cholesky(covariance := model.covariance())
-    except np.linalg.LinAlgError:
+        for matrix in model.errors, covariance:
+            np.linalg.cholesky(matrix - _LEAST_ERROR / 4 * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:  # no covariance, or nearly none
         return math.inf
     trace = np.linalg.solve(covariance, correlation).trace()
-    return float(2 * np.log(root.diagonal()).sum() + trace - len(root))
+    return float(np.linalg.slogdet(covariance)[1] + trace - len(covariance))

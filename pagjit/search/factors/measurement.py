@@ -5,6 +5,8 @@ second loading or a shared error must be large as well as pay for itself.
 """
 
 import math
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -36,18 +38,37 @@ class Items(NamedTuple):
 
 
 def find_factors(items: Items) -> Factors:
-    """Start from the count of parallel analysis, which misses factors that are closely linked."""
-    count = count_factors(items.correlation, items.n)
-    while (model := _model_with(count, items, least_items=2)) is None:
-        count -= 1
-    while not items.stop[0]:
-        # With two factors missing, one more may only take an item from each.
-        rivals = (_model_with(model.count + more, items, LEAST_ITEMS) for more in (1, 2))
-        better = next((r for r in rivals if r and items.bic(r) < items.bic(model)), None)
-        if better is None:
+    """Refine the best plain model. Then step back, while fewer factors do as well once refined."""
+    first, *later = _plain_models(items)
+    fewer = (_plain_model(count, items, least_items=2) for count in reversed(range(first.count)))
+    best = None
+    for plain in chain(reversed(later), [first], filter(None, fewer)):
+        model = _refined(plain, items)
+        if best is not None and items.bic(best) < items.bic(model):
             break
-        model = better
-    # A factor has no direction of its own. Let it rise with most of its items, or the stronger.
+        if _is_sound(model, LEAST_ITEMS if plain.count > first.count else 2):
+            best = model
+        if best is not None and plain.count <= first.count:
+            break
+    assert best is not None, "a model with no factor is sound"
+    return _turned(best)
+
+
+def _plain_models(items: Items) -> Iterator[Factors]:
+    """Ever better ones, from the count of parallel analysis, which misses closely linked factors."""
+    count = count_factors(items.correlation, items.n)
+    while (model := _plain_model(count, items, least_items=2)) is None:
+        count -= 1
+    while model is not None:
+        yield model
+        bic, count = items.bic(model), model.count
+        # With two factors missing, one more may only take an item from each.
+        rivals = (_plain_model(count + k, items, LEAST_ITEMS) for k in (1, 2) if not items.stop[0])
+        model = next((each for each in rivals if each and items.bic(each) < bic), None)
+
+
+def _turned(model: Factors) -> Factors:
+    """A factor has no direction of its own. Let it rise with most of its items, or the stronger."""
     own = model.loadings * (model.main[:, None] == np.arange(model.count))
     signs = np.where(np.sign(own).sum(axis=0) + np.tanh(own.sum(axis=0)) / 2 < 0, -1, 1)
     return Factors(model.loadings * signs + 0.0, model.among * np.outer(signs, signs), model.errors)
@@ -67,11 +88,11 @@ def gains(model: Factors, items: Items) -> Floats:
     return found
 
 
-def _model_with(count: int, items: Items, least_items: int) -> Factors | None:
-    """The model with so many factors, unless one lacks items or is much like another."""
+def _plain_model(count: int, items: Items, least_items: int) -> Factors | None:
+    """With so many factors and each item under one, if that is sound."""
     size = len(items.correlation)
     if count == 0:
-        return _refined(_simple(np.zeros((size, 0)), items), items)
+        return _simple(np.zeros((size, 0)), items)
     if count * least_items > size:
         return None
     loadings = rotated_loadings(items.correlation, count)
@@ -79,9 +100,14 @@ def _model_with(count: int, items: Items, least_items: int) -> Factors | None:
     loadings[np.abs(loadings) < largest.clip(min=_LEAST_LOADING)] = 0
     if np.count_nonzero(loadings, axis=0).min() < least_items:
         return None
-    model = _refined(_simple(loadings, items), items)
-    is_distinct = np.abs(np.triu(model.among, 1)).max() < _MOST_ALIKE
-    return model if is_distinct and model.sizes.min() >= least_items else None
+    model = _simple(loadings, items)
+    return model if _is_sound(model, least_items) else None
+
+
+def _is_sound(model: Factors, least_items: int) -> bool:
+    """Whether no factor lacks items, or is much like another."""
+    is_distinct = np.abs(np.triu(model.among, 1)) < _MOST_ALIKE
+    return bool(is_distinct.all() and (model.sizes >= least_items).all())
 
 
 def _simple(loadings: Floats, items: Items) -> Factors:

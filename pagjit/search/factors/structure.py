@@ -47,8 +47,9 @@ def problem_of_structure(
     matrix[np.ix_(used, used)] = joint
     settings = {name: getattr(whole.options, name) for name in ("seed", "restarts", "n_jobs")}
     with holding_warnings([]):  # the whole problem has given them
-        options = Options(**settings, penalty=whole.penalty)
+        options = Options(**settings)
         problem = Problem(Covariance(matrix, max(n, MIN_ROWS), names), options, whole.control)
+    problem.penalty = whole.penalty
     if whole.constraints.known:
         in_order = [members[j] for j in problem.dataset.columns]
         problem.constraints = _inherited(whole.constraints, in_order, problem.dataset.most_parents)

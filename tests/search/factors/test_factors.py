@@ -55,7 +55,7 @@ def test_the_fit_is_the_maximum_of_the_likelihood():
 
     slow = minimize(loss, np.zeros(len(pairs)), method="BFGS")
     fast = fitted(start, correlation)
-    assert misfit(fast, correlation) == pytest.approx(slow.fun - 8, abs=1e-6)
+    assert misfit(fast, correlation) == pytest.approx(slow.fun - 8, abs=1e-5)
     assert np.abs(fast.loadings) == pytest.approx(
         np.abs(start.moved(pairs, slow.x).loadings), abs=2e-3
     )
@@ -221,3 +221,15 @@ def test_journals_keep_their_fingerprints():
 
     assert fingerprint() == fingerprint(indicators=[]) == "2DNHZVLSKNSJZZJG"  # as in bb7adf7
     assert fingerprint(indicators="all") != fingerprint()
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_collinear_items_and_too_few_rows_give_a_model():
+    frame = study(1000)[list(ITEMS)]
+    total = frame["a1"] - frame["a2"] + frame["a3"] + frame["a4"]
+    scales = scales_of(search(frame.assign(a5=total), "all")).values()
+    assert sorted("".join(sorted(item[0] for item in scale)) for scale in scales) == [
+        "aaaaa",
+        "bbbb",
+    ]
+    assert pagjit.check_pag(search(questionnaire(1).data.head(5), "all").graph)
