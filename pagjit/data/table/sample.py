@@ -11,6 +11,7 @@ from pagjit.arrays import Flags, Ints
 from pagjit.data.copula.rivals import Ties, ties_of
 from pagjit.data.dataset import Dataset, Modelling, dataset_of_table
 from pagjit.data.doubts.indicators import warn_of_indicators
+from pagjit.data.doubts.questionnaire import warn_of_questionnaire
 from pagjit.data.doubts.rows import warn_of_dependent_rows
 from pagjit.data.doubts.values import warn_of_values
 from pagjit.data.sample import Rows, Sample, Typing
@@ -78,6 +79,10 @@ class TableSample(Sample):
             with suppress(InputError):
                 table = take_rows(self.whole, complete) if self.whole.has_gaps else self.whole
                 dataset_of_table(table, modelling)
+
+    def suggest_indicators(self) -> None:
+        if not self.whole.is_resample:
+            warn_of_questionnaire(self.whole)
 
     def describe(self) -> str:
         return describe(self.table)
