@@ -55,7 +55,7 @@ def find_factors(items: Items) -> Factors:
 
 
 def _plain_models(items: Items) -> Iterator[Factors]:
-    """Ever better ones, from the count of parallel analysis, which misses closely linked factors."""
+    """Ever better ones, from the count of parallel analysis, which misses close factors."""
     count = count_factors(items.correlation, items.n)
     while (model := _plain_model(count, items, least_items=2)) is None:
         count -= 1

@@ -156,12 +156,9 @@ def test_no_factor():
         result = search(noise, "all")
     assert (result.loadings.shape, result.structure.names) == ((8, 0), ())
     assert not result.graph.marks.any()
+    x, error = np.random.default_rng(1).normal(size=(2, 500))
     with pytest.warns(DataWarning, match="show no factor"):
-        result = search(
-            noise.assign(
-                x=np.arange(500) % 31, y=np.arange(500) % 31 + noise["a1"] / 9 + np.arange(500) % 7
-            )
-        )
+        result = search(noise.assign(x=x, y=x + error))
     assert result.structure == pagjit.Graph.from_edges(["x o-o y"])
 
 
@@ -223,13 +220,11 @@ def test_journals_keep_their_fingerprints():
     assert fingerprint(indicators="all") != fingerprint()
 
 
-@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
 def test_collinear_items_and_too_few_rows_give_a_model():
     frame = study(1000)[list(ITEMS)]
     total = frame["a1"] - frame["a2"] + frame["a3"] + frame["a4"]
-    scales = scales_of(search(frame.assign(a5=total), "all")).values()
-    assert sorted("".join(sorted(item[0] for item in scale)) for scale in scales) == [
-        "aaaaa",
-        "bbbb",
-    ]
-    assert pagjit.check_pag(search(questionnaire(1).data.head(5), "all").graph)
+    with pytest.warns(DataWarning, match="collinear"):
+        scales = scales_of(search(frame.assign(a5=total), "all")).values()
+    assert sorted(map(sorted, scales)) == [[*[*ITEMS][:4], "a5"], [*ITEMS][4:]]
+    with pytest.warns(DataWarning):
+        assert pagjit.check_pag(search(questionnaire(1).data.head(5), "all").graph)
