@@ -6,6 +6,7 @@ rising step function of the value behind, with a step at each cut.
 
 import math
 from dataclasses import replace
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ from pagjit.kernels.moments.summary import read_only_rows, summarise
 _FINE = 1e-3  # A column whose ties hide less of the variance than this is taken as continuous.
 _CUTS_PER_UNIT = 50  # Closer cuts are pooled, so that a censored column has only a few hundred.
 _WIDEST_SCALE = 64  # Whole numbers within such a range are counted, which is quicker than sorting.
-_CHUNK_CELLS = 1 << 15
-_GLANCE, _HEAP = 128, 4  # rows, and how many of them must be alike for a closer look
+_CHUNK_CELLS, _FEW_CUTS = 1 << 15, 1000
+_GLANCE, _HEAP = 64, 3  # rows, and how many of them must be alike for a closer look
 
 
 class Margin(NamedTuple):
@@ -51,8 +52,9 @@ def with_scores(table: Table, stop: Flags) -> tuple[Table, list[Margin]]:
 
 def heaped_columns(table: Table) -> Ints:
     """The columns in which a glance at a few rows finds one value several times."""
-    glance = np.sort(table.values[:: max(1, len(table.values) // _GLANCE)], axis=0)
-    return np.flatnonzero((glance[_HEAP - 1 :] == glance[: 1 - _HEAP]).any(axis=0))
+    glance = table.values[:: -(-len(table.values) // _GLANCE)].T.copy()
+    glance.sort()
+    return np.flatnonzero((glance[:, _HEAP - 1 :] == glance[:, : 1 - _HEAP]).any(axis=1))
 
 
 def share_kept(column: Floats) -> float:
@@ -63,10 +65,8 @@ def share_kept(column: Floats) -> float:
 
 def _margins(counts: Ints) -> tuple[Floats, list[Margin]]:
     """Each value's score, and the margins, from the counts of `[column, value in rising order]`."""
-    from scipy.special import ndtri  # It is slow to import.
-
     below = counts.cumsum(axis=1)
-    shares, cuts = counts / below[:, -1:], ndtri(below[:, :-1] / below[:, -1:])
+    shares, cuts = counts / below[:, -1:], _quantiles(below[:, :-1] / below[:, -1:])
     density = np.zeros((len(counts), counts.shape[1] + 1))
     density[:, 1:-1] = np.exp(-0.5 * cuts * cuts) / math.sqrt(2 * math.pi)
     means = (density[:, :-1] - density[:, 1:]) / shares
@@ -76,6 +76,15 @@ def _margins(counts: Ints) -> tuple[Floats, list[Margin]]:
         steps = (means[j, 1:] - means[j, :-1]) / math.sqrt(kept[j])
         margins[j] = Margin(kept[j], *_pooled(cuts[j], steps * density[j, 1:-1]), steps.max())
     return means, margins
+
+
+def _quantiles(shares: Floats) -> Floats:
+    """Of the normal curve. Importing SciPy's takes longer than the search of a small table."""
+    if shares.size <= _FEW_CUTS:
+        return np.reshape([*map(NormalDist().inv_cdf, shares.ravel().tolist())], shares.shape)
+    from scipy.special import ndtri
+
+    return np.asarray(ndtri(shares))
 
 
 def _pooled(cuts: Floats, weights: Floats) -> tuple[Floats, Floats]:

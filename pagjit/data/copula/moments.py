@@ -21,6 +21,7 @@ from pagjit.kernels.models.panel import pad
 from pagjit.kernels.moments.gram import Crew, upper_factor
 
 _MATRICES = 5  # held at once, while eigenvalues are raised
+_NARROW = 300  # columns, up to which all eigenvectors take less time than importing SciPy
 _LEAST_KEPT = 0.25  # as in a yes or no with 6% of one answer
 _LEAST_NOISE = 1e-3
 _FLOOR = 0.5  # times √(columns / rows), in units of the noise
@@ -46,8 +47,10 @@ class Coarseness(NamedTuple):
 
         The variance of a partial correlation grows by the factors of both its variables.
         """
+        if not self.noise.any():
+            return np.ones(len(variables))
         between = behind[np.ix_(given, variables)]
-        weights = np.linalg.lstsq(behind[np.ix_(given, given)], between)[0]
+        weights = np.linalg.solve(behind[np.ix_(given, given)], between)
         left = np.maximum(1 - (weights * between).sum(axis=0), SINGULAR)
         return np.asarray(1 + (self.noise[variables] + self.noise[given] @ weights**2) / left)
 
@@ -120,17 +123,27 @@ def _raise_eigenvalues(
     if crew.stop[0]:
         behind[:] = np.eye(len(behind))
         return
-    from scipy.linalg import eigh
-
     # In an order of the data's own, so that not even the rounding depends on that of the columns.
     order = shuffle(np.einsum("ij,ij->i", behind, behind), names, seed=0)
-    scaled = (behind / np.outer(unit, unit))[np.ix_(order, order)]
-    low, axes = eigh(scaled.T, subset_by_value=(-np.inf, floor), overwrite_a=True)
-    lift = axes * np.sqrt(np.maximum(floor - low, 0)) * unit[order, None]
-    behind[np.ix_(order, order)] += lift @ lift.T
-    deviation = np.sqrt(behind.diagonal())
-    behind /= np.outer(deviation, deviation)
+    scaled = behind.take(order, axis=0).take(order, axis=1)
+    scaled /= np.outer(unit[order], unit[order])
+    low, axes = _eigen_below(floor, scaled)
+    lift = axes * np.sqrt(floor - low)
+    scaled += lift @ lift.T
+    deviation, back = np.sqrt(scaled.diagonal()), order.argsort()
+    scaled /= np.outer(deviation, deviation)
+    behind[:] = scaled.take(back, axis=0).take(back, axis=1)
     np.fill_diagonal(behind, 1)
+
+
+def _eigen_below(bound: float, matrix: Floats) -> tuple[Floats, Floats]:
+    if len(matrix) <= _NARROW:
+        values, axes = np.linalg.eigh(matrix)
+        return values[values < bound], axes[:, values < bound]
+    from scipy.linalg import eigh
+
+    values, axes = eigh(matrix.T, subset_by_value=(-np.inf, bound), check_finite=False)
+    return np.minimum(values, bound), axes
 
 
 def _typical_blur(behind: Floats, noise: Floats) -> float:

@@ -46,7 +46,11 @@ class _Series:
     """The coefficients of every column."""
 
     def __init__(self, margins: Sequence[Margin]) -> None:
-        self._terms = _coefficients(margins, _TERMS[-1])
+        self._margins = margins
+        self._work_out(_TERMS[1])
+
+    def _work_out(self, count: int) -> None:
+        self._terms = _coefficients(self._margins, count)
         self._rest = np.sqrt(np.maximum(1 - (self._terms**2).cumsum(axis=1), 0))
 
     def first_guess(
@@ -64,6 +68,10 @@ class _Series:
         """The roots for these pairs, each with as many terms as it needs."""
         found, due = guess.copy(), np.arange(len(seen))
         for count in _TERMS:
+            if not len(due):
+                break
+            if count > self._terms.shape[1]:
+                self._work_out(count)
             terms = self._terms[i[due], :count] * self._terms[j[due], :count]
             found[due], slope = _newton(terms, seen[due], found[due], tolerance)
             rest = self._rest[i[due], count - 1] * self._rest[j[due], count - 1]
