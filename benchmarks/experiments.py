@@ -59,7 +59,9 @@ def race(seed):
     targets = labels.map({label: name for label, (name,) in simulation.targets.items()})
     rows, mask = values.to_numpy(), targets.to_numpy()[:, None] == values.columns.to_numpy()
     andrey.gies(rows[:, :10], mask[:, :10])
-    return seconds(lambda: fcit(simulation.input), 3)[0], seconds(lambda: andrey.gies(rows, mask), 2)[0]
+    return seconds(lambda: fcit(simulation.input), 3)[0], seconds(
+        lambda: andrey.gies(rows, mask), 2
+    )[0]
 
 
 def quality(seeds):

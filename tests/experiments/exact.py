@@ -33,7 +33,7 @@ class ExactExperiments(Sample):
             counts=np.full(count, ROWS),
             means=np.ascontiguousarray(means),
             squares=np.ascontiguousarray(np.einsum("cii->ci", matrices)),
-            matrices=np.ascontiguousarray(matrices),
+            matrices=np.ascontiguousarray(matrices.T),
             rows=np.zeros((len(order), 0)),
             starts=np.zeros(count + 1, np.int64),
             overall=np.ascontiguousarray(matrices.sum(axis=0) + ROWS * means.T @ means),

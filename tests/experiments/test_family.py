@@ -24,7 +24,7 @@ def study(request, monkeypatch):
     monkeypatch.setattr(moments, "_MOST_CELLS", 0 if request.param == "rows" else 10**6)
     data = pagjit.simulate(70, 3, 5, 45, 1, conditions=4, condition_rows=30).data
     problem = Problem(pagjit.Experiments(data, "condition"), Options(penalty=1))
-    assert len(problem.dataset.scatters.matrices) == (0 if request.param == "rows" else 5)
+    assert problem.dataset.scatters.matrices.shape[2] == (0 if request.param == "rows" else 5)
     problem.dataset.scatters.heavy[:] = False
     values = data[problem.names]
     values = values / (values - values.groupby(data["condition"]).transform("mean")).std(ddof=0)

@@ -4,7 +4,6 @@ import numpy as np
 
 from pagjit.analysis.effects.answer import Size
 from pagjit.analysis.effects.instrument import moves_cause, slope_between
-from pagjit.analysis.effects.plan import Status
 from pagjit.analysis.effects.reasons import in_words
 from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.effects.units import figures
@@ -30,15 +29,14 @@ class Conditions:
         self._labels = np.array([*sample.design.labels, sample.design.control], object)
         self._x, self._y, graph = setting.x, setting.y, diagram.edges
         self._known, self._changed = self._changes(source)
-        self._after_x = reach(graph, TO_POSSIBLE_CHILDREN, np.array([self._x]))
+        self._later = reach(graph, TO_POSSIBLE_CHILDREN, np.array([self._x]))
+        self._later[self._y] = True  # wherever the search has put it
         self._before = reach(graph, TO_POSSIBLE_PARENTS, np.array([self._x, self._y]))
         self._before[self._x] = False
         marks = graph.marks.copy()
         marks[self._x] = marks[:, self._x] = NONE
         self._to_y = reach(graph.with_marks(marks), TO_POSSIBLE_PARENTS, np.array([self._y]))
-        on_the_way = self._to_y & self._after_x
-        on_the_way[self._y] = True
-        is_spoilt, differs = self._any(on_the_way), self._any(self._before)
+        is_spoilt, differs = self._any(self._to_y & self._later), self._any(self._before)
         self._strata = np.where(is_spoilt, -1, (differs & ~is_spoilt).cumsum() * differs)
 
     def _changes(self, source: Graph | Result) -> tuple[Flags, Flags]:
@@ -67,14 +65,14 @@ class Conditions:
         """The column to hold fixed in those, if some change another cause of either variable."""
         return (self._design.column,) * bool(self._strata.max())
 
-    def notes(self, status: Status) -> list[str]:
-        """Which conditions were used, and what knowing a target would give."""
+    def notes(self, *, is_settled: bool) -> list[str]:
+        """Which conditions were used, and unless knowledge settles it, what a target would give."""
         is_spoilt, y = self._strata < 0, self._names[self._y]
         line = f"It uses {(~is_spoilt).sum():,} of the {len(is_spoilt):,} conditions"
         line += ", and allows for those that change other causes." if self.held else "."
         if is_spoilt.any():
             line += f" It leaves out {self._named(is_spoilt)}, which may change how {y} follows."
-        return [line, *(self._advice() if status == "unidentified" else [])]
+        return [line, *([] if is_settled else self._advice())]
 
     def instrument(self) -> tuple[Size, list[str]] | None:
         """The effect by the conditions that move the cause and nothing else that matters.
@@ -82,7 +80,7 @@ class Conditions:
         A hidden confounder of the cause and a later variable makes a condition seem to change both.
         So where the cause is the known target, a learned change after it does not count.
         """
-        excused = self._after_x & self._known[:, [self._x]] & ~self._known
+        excused = self._later & self._known[:, [self._x]] & ~self._known
         aimed = self._changed[:, self._x] & ~(self._changed & self._to_y & ~excused).any(axis=1)
         if (found := self._slope(aimed)) is None:
             return None
@@ -106,8 +104,8 @@ class Conditions:
         return size, lines
 
     def _advice(self) -> list[str]:
-        """For an unidentified effect: what a target would give, if the user knew it."""
-        elsewhere = self._any(self._to_y & ~self._after_x) | self._known.any(axis=1)
+        """What a target would give, if the user knew it."""
+        elsewhere = self._any(self._to_y & ~self._later) | self._known.any(axis=1)
         if (found := self._slope(self._changed[:, self._x] & ~elsewhere)) is None:
             return []
         (estimate, low, high), x = figures(found[0]), self._names[self._x]

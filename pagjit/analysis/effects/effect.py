@@ -82,7 +82,11 @@ def estimate_effect(
     if instrument and (found := answerer.instrumented(*instrument)):
         return found
     found = answerer.answer(plan)
-    more = conditions.notes(found.status) if conditions and not setting.ruled_out else []
+    more = (
+        conditions.notes(is_settled=plan.criterion is None)
+        if conditions and not setting.ruled_out
+        else []
+    )
     more += cautions.of_the_graph(plan, found.status, fit, is_resampled=bool(resamples))
     return replace(found, reason="\n".join([found.reason, *more]))
 

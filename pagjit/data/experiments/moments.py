@@ -56,7 +56,7 @@ def pooled_dataset(table: Table, codes: Ints, control: str, modelling: Modelling
         counts=counts,
         means=means,
         squares=(counts[:, None] * spreads.variances / deviations**2).take(order, axis=1),
-        matrices=matrices.take(order, axis=1).take(order, axis=2),
+        matrices=np.ascontiguousarray(matrices.T[np.ix_(order, order)]),
         rows=rows,
         starts=starts,
         overall=n * correlation[:, :size] + (means.T * counts) @ means,

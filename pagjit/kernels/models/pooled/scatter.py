@@ -22,7 +22,7 @@ class Scatters(NamedTuple):
     counts: Floats  # the rows of each condition
     means: Floats  # [condition, variable]
     squares: Floats  # [condition, variable]: the diagonals of the scatters
-    matrices: Floats  # [condition, variable, variable]; empty if that would be too large
+    matrices: Floats  # [variable, variable, condition]; no condition if that would be too large
     rows: Floats  # [variable, row], less the condition's mean; zeros fill each up to whole vectors
     starts: Ints  # of each condition in `rows`
     overall: Floats  # the scatter of all rows about the common mean
@@ -74,10 +74,10 @@ def new_pooled(data: Scatters, cost: float) -> Pooled:
 
 
 @inline
-def _product(data: Scatters, c: int, u: int, v: int) -> float:
+def product(data: Scatters, c: int, u: int, v: int) -> float:
     """One element of a condition's scatter."""
-    if len(data.matrices):
-        return float(data.matrices[c, u, v])
+    if data.matrices.shape[2]:
+        return float(data.matrices[u, v, c])
     lanes = times(0.0, 0.0)
     for start in range(data.starts[c], data.starts[c + 1], WIDTH):
         lanes = minus(lanes, times(load(data.rows, u, start), load(data.rows, v, start)))
@@ -97,7 +97,7 @@ def put_scatter(data: Scatters, sheet: Sheet, c: int, members: int, width: int) 
     for i in range(members):
         cells[i, i] = data.squares[c, columns[i]]
         for j in range(i + 1, width):
-            cells[i, j] = _product(data, c, columns[i], columns[j])
+            cells[i, j] = product(data, c, columns[i], columns[j])
         for j in range(i):
             cells[i, j] = cells[j, i]
     for j in range(members, width):

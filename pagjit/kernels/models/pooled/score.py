@@ -20,6 +20,7 @@ from pagjit.kernels.models.pooled.scatter import (
     add_outer,
     add_sheet,
     is_held,
+    product,
     put_scatter,
     sweep,
 )
@@ -111,10 +112,10 @@ def _shared_mechanism(model: Pooled, changed: Ints, k: int, width: int) -> _Mech
 
 @inner
 def _best_change(
-    model: Pooled, shared: _Mechanism, c: int, k: int, least: float
+    model: Pooled, shared: _Mechanism, c: int, k: int
 ) -> tuple[int, float, float, float]:
     """The way in which c would best change the mechanism; what that gains in likelihood, what it
-    costs, and the variance of the noise. It is `SHARED` if no way can gain as much as `least`."""
+    costs, and the variance of the noise."""
     data, cells, weights = model.data, model.spare.cells, model.weights
     n, y, offset, squares = data.counts[c], model.sheet.columns[k], -shared.intercept, 0.0
     put_scatter(data, model.spare, c, k + 1, k + 1)
@@ -131,8 +132,6 @@ def _best_change(
     sweep(cells, model.spare.left, k, k + 1, k + 1, n)
     own = max(cells[k, k] / n, SINGULAR) if n >= _ROWS_PER_SLOPE * (k + 1) else within
     alone = data.squares[c, y] / n
-    if n * (misfit + shared.variance / min(own, alone) - 1) < least:  # since ln r <= r - 1
-        return SHARED, 0.0, 0.0, shared.variance
     way, gain, cost, variance = MEAN, n * offset**2 / shared.variance, model.cost, shared.variance
     for other, its_cost, its_variance in (
         (SPREAD, shared.spread_cost, around),
@@ -146,6 +145,27 @@ def _best_change(
     return way, gain, cost, variance
 
 
+@inline
+def _may_gain(model: Pooled, shared: _Mechanism, c: int, k: int, least: float) -> bool:
+    """A quick look, which clears most conditions. New slopes are judged by the score test, with the
+    shared regression's inverse; they need at least twice the gain that is asked here."""
+    data, columns, weights, pulls = model.data, model.sheet.columns, model.weights, model.evidence
+    offset, squares, slopes = -shared.intercept, 0.0, 0.0
+    for i in range(k + 1):
+        offset += weights[i] * data.means[c, columns[i]]
+        pull = 0.0
+        for j in range(k + 1):
+            pull += weights[j] * product(data, c, columns[i], columns[j])
+        pulls[i], squares = pull, squares + weights[i] * pull
+    for i in range(k):
+        for j in range(k):
+            slopes -= pulls[i] * pulls[j] * model.sheet.cells[i, j]
+    n, ratio = data.counts[c], max(squares / (data.counts[c] * shared.variance), SINGULAR)
+    spread = (ratio - 1) ** 2 / (2 * min(ratio, 1.0))  # at least r - 1 - ln r
+    gain = n * spread + (n * offset**2 + slopes * shared.n / n) / shared.variance
+    return bool(gain > least)
+
+
 @inner
 def _note_conditions(
     model: Pooled, shared: _Mechanism, k: int, addable: Flags, moves: Moves
@@ -154,9 +174,9 @@ def _note_conditions(
     of the rows, which hides that share of its gain."""
     size = len(model.centre)
     for c in range(len(addable) - size):
-        if addable[size + c]:
-            seen = 1 - model.data.counts[c] / shared.n
-            _, gain, cost, _ = _best_change(model, shared, c, k, seen * model.cost)
+        seen = 1 - model.data.counts[c] / shared.n
+        if addable[size + c] and _may_gain(model, shared, c, k, seen * model.cost):
+            _, gain, cost, _ = _best_change(model, shared, c, k)
             if gain > seen * cost:
                 note(moves, size + c, gain / seen - cost)
 
@@ -186,7 +206,7 @@ def _score(model: Pooled, shared: _Mechanism, changed: Ints, k: int, width: int)
     for j in range(width):
         model.evidence[j] = 0.0
     for c in changed:
-        way, gain, cost, variance = _best_change(model, shared, c, k, -math.inf)
+        way, gain, cost, variance = _best_change(model, shared, c, k)
         model.ways[c], model.gains[c] = way, gain * shared.n / (shared.n + data.counts[c]) - cost
         model.ratios[c] = shared.variance / variance
         score += cost + data.counts[c] * math.log(variance if way >= CUT else 1 / model.ratios[c])
