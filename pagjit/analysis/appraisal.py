@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pagjit.analysis.changes import changes_as_edges, changes_with_confidence
 from pagjit.analysis.fit.check import LEVEL, Fit, p_text, set_text
 from pagjit.analysis.fit.pairs import Pairs, pairs_of
 from pagjit.analysis.recurrence import VotedModel, hidden_with_confidence
@@ -87,6 +88,10 @@ class Appraisal(VotedGraph):
         """
         return self._each_once(self._edges)
 
+    def changes(self) -> "pd.DataFrame":
+        """For experiments, `Result.changes` and `confidence`: the share of resamples with each."""
+        return changes_with_confidence(self.result, self._resamples)
+
     def explain(self, x: str, y: str) -> str:
         """One pair's verdict, and what the search, the resamples and a test say of it."""
         story = self.result.explain(x, y)
@@ -101,16 +106,30 @@ class Appraisal(VotedGraph):
         return "\n".join([verdict, story, tally, self._test(x, y)])
 
     def draw(
-        self, around: str | Iterable[object] | None = None, *, steps: int = 1, window: bool = False
+        self,
+        around: str | Iterable[object] | None = None,
+        *,
+        steps: int = 1,
+        window: bool = False,
+        conditions: bool = False,
     ) -> Drawing:
-        """The graph, with strong edges wide and unsure marks faint."""
+        """The graph, with strong edges wide and unsure marks faint.
+
+        With `conditions`, those of an experiment are nodes too.
+        """
         pairs = list(zip(self._edges["left"], self._edges["right"], strict=True))
-        columns = self._resampler.sample.columns
-        return self.graph.draw(
+        columns, graph = self._resampler.sample.columns, self.graph
+        confidence = dict(zip(pairs, self._edges["confidence"], strict=True))
+        if conditions and self.result.with_conditions is not graph:
+            graph, more = self.result.with_conditions, changes_as_edges(self.result, self.changes())
+            confidence |= {
+                (a, b): c for a, b, c in more[["left", "right", "confidence"]].to_numpy()
+            }
+        return graph.draw(
             around,
             steps=steps,
             window=window,
-            confidence=dict(zip(pairs, self._edges["confidence"], strict=True)),
+            confidence=confidence,
             strength=dict(zip(pairs, self._edges["strength"], strict=True)),
             support=self.support,
             unsigned=self.unsigned,

@@ -40,6 +40,7 @@ class Resample(NamedTuple):
     complete: bool
     model: Ints | None = None  # the edges of LV-BOSS's path diagram
     hidden: Sequence[Ints] = ()  # the columns by which each of its hidden nodes is known
+    changes: Sequence[tuple[str, str]] = ()  # (condition, variable), in an experiment
 
     def graph(self, names: Sequence[str]) -> Graph:
         """The PAG, over the table's names."""
@@ -78,6 +79,8 @@ class Resampler:
         edges = edge_rows(result.graph)
         plain = edges if (before := result.before_knowledge) is result.graph else edge_rows(before)
         found = Resample(number, edges, plain, absent, result.stats["complete"])
+        if (changed := result._evidence.changed) is not None:
+            return found._replace(changes=[row[:2] for row in changed.rows(result.graph.names)])
         if result.model is None:
             return found
         diagram = PathDiagram(result._evidence)

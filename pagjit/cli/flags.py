@@ -73,12 +73,14 @@ def add_out(parser: ArgumentParser, kinds: str) -> None:
     parser.add_argument("--out", action="append", metavar="FILE", help=f"{kinds}; may be repeated")
 
 
-def add_around(parser: ArgumentParser) -> None:
+def add_around(parser: ArgumentParser, conditions: bool = True) -> None:
     """Which part of a large graph to show."""
     add = parser.add_argument_group("a part of the graph").add_argument
     add("--around", **list_of(str, "NAME"), help="show only the variables near these")
     steps = default_of(pagjit.Graph.draw, "steps")
     add("--steps", type=int, metavar="N", help=f"how many edges away is near; {steps}")
+    if conditions:
+        add("--show-conditions", action="store_true", help="draw the conditions too, as nodes")
 
 
 def add_coding(parser: ArgumentParser) -> None:

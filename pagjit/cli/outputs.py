@@ -13,7 +13,7 @@ from pagjit.checks import check_whole
 from pagjit.cli.inputs import Given
 from pagjit.errors import InputError, listing
 from pagjit.files import check_writable, resolve_path
-from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTURE_SUFFIXES
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTURE_SUFFIXES, Drawing
 from pagjit.graph.edges import name_edges
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
@@ -113,13 +113,16 @@ class View:
 
     around: Sequence[str] = ()
     steps: int = 1
+    conditions: bool = False
 
     @classmethod
     def take_from(cls, flags: Given) -> "View":
         """The view that --around and --steps ask for."""
         if "steps" in flags and not flags.get("around"):
             raise InputError("--steps has no meaning without --around.")
-        view = cls(flags.pop("around", ()), flags.pop("steps", cls.steps))
+        if (conditions := flags.pop("show_conditions", False)) and "condition" not in flags:
+            raise InputError("--show-conditions has no meaning without --condition.")
+        view = cls(flags.pop("around", ()), flags.pop("steps", cls.steps), conditions)
         check_whole("--steps", view.steps, 0)
         return view
 
@@ -158,6 +161,8 @@ class View:
             suffix = Path(path).suffix.lower()
             if self.around and suffix in (".html", ".htm") and isinstance(found, pagjit.Analysis):
                 found.save(path, self.around, steps=self.steps)
+            elif self.conditions and suffix in DRAWING_SUFFIXES:
+                self._with_conditions(found).save(path)
             elif self.around and suffix in DRAWING_SUFFIXES:
                 drawn = found.graph if isinstance(found, pagjit.Result) else found
                 drawn.draw(self.around, steps=self.steps).save(path)
@@ -165,3 +170,9 @@ class View:
                 found.save(path)
 
         return dict.fromkeys(paths, save)
+
+    def _with_conditions(self, found: _Found) -> Drawing:
+        if isinstance(found, pagjit.Analysis):
+            return found.draw(self.around or None, steps=self.steps, conditions=True)
+        assert isinstance(found, pagjit.Result), "only search and report have the flag"
+        return found.with_conditions.draw(self.around or None, steps=self.steps)

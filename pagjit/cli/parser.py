@@ -99,7 +99,7 @@ def _bootstrap(parser: ArgumentParser) -> None:
     flags.add_algorithm(parser, PAG_SEARCHES)
     flags.add_resamples(parser, pagjit.bootstrap)
     flags.add_out(parser, ".csv (the frequencies), a picture with stability, or a graph file")
-    flags.add_around(parser)
+    flags.add_around(parser, conditions=False)
     _add_search_of_a_file(parser, cluster=True)
 
 

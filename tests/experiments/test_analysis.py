@@ -1,5 +1,8 @@
 """Resampling, fit and effects within conditions, and the commands."""
 
+import html
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -36,6 +39,27 @@ def test_analyze_bootstrap_and_tune_keep_what_the_conditions_settle():
     assert (edge(summary.graph, "a", "b"), edge(summary.graph, "b", "c")) == ("-->", "-->")
     tuned = pagjit.tune(data, penalties=[2, 4], alphas=[0.01], resamples=2, n_jobs=1)
     assert tuned.result.graph == analysis.graph
+
+
+def test_pictures_and_the_report_show_the_conditions(tmp_path):
+    data = chain(**{"<b>&": shift("a"), "weak": shift("d", 0.3), "idle": shift("")})
+    analysis = pagjit.analyze(
+        Experiments(data, "arm", targets={"<b>&": "a"}), resamples=10, n_jobs=1
+    )
+    sure, unsure = analysis.changes()["confidence"]
+    assert sure == 1 > unsure > 0
+    for conditions in False, True:
+        analysis.draw(conditions=conditions).save(tmp_path / "graph.svg")
+        assert ("arm=&lt;b&gt;&amp;" in (tmp_path / "graph.svg").read_text()) == conditions
+    analysis.save(tmp_path / "whole.html")
+    analysis.save(tmp_path / "part.html", around="b")
+    whole, part = ((tmp_path / name).read_text() for name in ("whole.html", "part.html"))
+    assert "Condition weak changes how d comes about" in whole
+    assert "arm=weak" not in part
+    assert 'data-name="arm=&lt;b&gt;&amp;"' in part
+    assert "<b>&" not in whole
+    recipe = html.unescape(re.search('id="recipe">(.*?)</pre>', whole, re.S)[1])
+    pd.testing.assert_frame_equal(eval(recipe).changes(), analysis.changes())
 
 
 def test_fit_is_tested_within_conditions():
@@ -133,6 +157,9 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
         said = run("search d.csv --condition arm --targets t.csv --out r.json")
         assert "the control is '00'" in said
         assert "01: x (known), y" in said, said
+    run("search d.csv --condition arm --show-conditions --around x --out g.svg")
+    run("report d.csv --condition arm --show-conditions --resamples 2 --out r.svg --out r.html")
+    assert all("arm=01" in (tmp_path / name).read_text() for name in ("g.svg", "r.svg", "r.html"))
     assert "given as a target" in run("explain r.json 01 x")
     assert "in spite of hidden" in run("effect d.csv x y --graph r.json")
     assert "in spite of hidden" in run(

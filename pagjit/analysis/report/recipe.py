@@ -4,15 +4,20 @@ from collections.abc import Mapping
 from pprint import pformat
 from textwrap import indent
 
+from pagjit.data.conditions import Design
 from pagjit.graph.edges import name_edges
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_to_dict
 from pagjit.search.results.saving import plain
 
 
-def recipe(settings: Mapping[str, object]) -> str:
+def recipe(settings: Mapping[str, object], design: Design | None = None) -> str:
     """A call of `analyze` on `data`, with every setting written out in full."""
-    return _call("analyze", settings, "data")
+    data = "data"
+    if design is not None:
+        told = {"condition": design.column, "targets": design.targets, "control": design.control}
+        data = _call("Experiments", told, data)
+    return _call("analyze", settings, data)
 
 
 def _call(function: str, arguments: Mapping[str, object], *leading: str) -> str:
@@ -27,4 +32,4 @@ def _source(value: object) -> str:
     if isinstance(value, Graph):
         edges = [str(edge) for edge in name_edges(value.marks, value.names)]
         return _call("Graph.from_edges", {"edges": edges, "names": value.names})
-    return pformat(plain(value), compact=True)
+    return pformat(value if isinstance(value, dict) else plain(value), compact=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pagjit.analysis.appraisal import Appraisal
+from pagjit.analysis.changes import changes_as_edges
 from pagjit.analysis.recurrence import VotedModel
 from pagjit.analysis.report.picture import Curve, Picture, picture_of
 from pagjit.graph.edges import Edge
@@ -57,6 +58,8 @@ def views_of(analysis: Appraisal, graph: Graph) -> list[View]:
         analysis.edges(), graph, picture, analysis.explain, analysis.support, analysis.unsigned
     )
     pag = View("PAG", graph, picture, rows)
+    if analysis.result.with_conditions is not analysis.graph:
+        return [pag, _conditions_view(analysis, pag)]
     if analysis.model is None or not analysis.model.graph.latent:
         return [pag]
     note = "Only the measured variables. A hidden cause shows as edges among its children."
@@ -94,6 +97,22 @@ def rows_of(
         row(each) for each in edges.to_dict("records") if {each["left"], each["right"]} <= shown
     ]
     return sorted(rows, key=lambda row: (-row.confidence, -abs(row.strength or 0)))
+
+
+def _conditions_view(analysis: Appraisal, pag: View) -> View:
+    """The same part of the graph, and the conditions that change any of it."""
+    result, shown = analysis.result, pag.graph.names
+    changes = changes_as_edges(result, analysis.changes())
+    nodes = changes["left"][changes["right"].isin(shown)]
+    graph = result.with_conditions.neighbourhood([*shown, *nodes], steps=0)
+    picture = picture_of(graph)
+    rows = [row._replace(curve=picture.curves.get(row.edge)) for row in pag.rows]
+    rows += rows_of(changes, graph, picture, result.explain, {}, set(nodes))
+    note = (
+        "Each condition points at the variables that come about otherwise in it than in the "
+        "control. One of those may be no target, but confounded with one."
+    )
+    return View("Conditions", graph, picture, sorted(rows, key=lambda row: -row.confidence), note)
 
 
 def _model_view(model: VotedModel, columns: Collection[str]) -> View:

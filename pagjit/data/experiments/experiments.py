@@ -78,10 +78,8 @@ def as_before(data: object, design: Design) -> object:
         str, data if isinstance(data, Mapping) else getattr(data, "columns", ())
     ):
         return data
-    labels, targets = Experiments(data, design.column).conditions, dict[str, list[str]]()
-    for label, name in sorted(design.known):
-        if label in labels:
-            targets.setdefault(label, []).append(name)
+    labels = Experiments(data, design.column).conditions
+    targets = {label: names for label, names in design.targets.items() if label in labels}
     return Experiments(data, design.column, targets=targets, control=design.control)
 
 
