@@ -46,7 +46,7 @@ def speed(_seeds):
     )
     times = np.array([race(seed) for seed in range(3)]).mean(axis=0)
     print(
-        f"100 variables, 30 conditions: {times[0]:.2f} s; GIES, told the targets, {times[1]:.2f} s, "
+        f"100 variables, 30 conditions: {times[0]:.2f} s; GIES with targets {times[1]:.2f} s, "
         f"{times[1] / times[0]:.1f} times as long"
     )
 

@@ -42,7 +42,7 @@ def test_analyze_bootstrap_and_tune_keep_what_the_conditions_settle():
 
 
 def test_pictures_and_the_report_show_the_conditions(tmp_path):
-    data = chain(**{"<b>&": shift("a"), "weak": shift("d", 0.3), "idle": shift("")})
+    data = chain(**{"<b>&": shift("a"), "weak": shift("d", 0.2), "idle": shift("")})
     analysis = pagjit.analyze(
         Experiments(data, "arm", targets={"<b>&": "a"}), resamples=10, n_jobs=1
     )
