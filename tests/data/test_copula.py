@@ -115,3 +115,13 @@ def test_levels_need_an_order():
         pagjit.fcit({"x": words[codes], "y": y}, model="copula")
     ordered = pd.DataFrame({"x": pd.Categorical(words[codes], words, ordered=True), "y": y})
     assert behind(ordered) == pytest.approx(behind({"x": codes, "y": y}))
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_with_gaps_two_labels_give_what_two_numbers_give():
+    table = pagjit.simulate(4, 2, 0, 500, seed=0).data
+    table.iloc[::5, 1] = np.nan
+    flags = table.assign(X1=table["X1"] > 0)
+    labelled, numbered = (copula(each, "em").moments for each in (flags, flags.astype(float)))
+    assert labelled.n == numbered.n
+    np.testing.assert_allclose(labelled.correlation, numbered.correlation)

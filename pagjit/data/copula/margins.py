@@ -47,7 +47,8 @@ def with_scores(table: Table, stop: Flags) -> tuple[Table, list[Margin]]:
             _, which, counts = np.unique(column[present], return_inverse=True, return_counts=True)
             (means,), (margins[j],) = _margins(counts[None])
             column[present] = means[which]
-    return replace(table, values=read_only_rows(scores), summary=summarise(scores)), margins
+    scores, levels = read_only_rows(scores), np.zeros_like(table.levels)  # Scores are no codes.
+    return replace(table, values=scores, levels=levels, summary=summarise(scores)), margins
 
 
 def heaped_columns(table: Table) -> Ints:
