@@ -16,6 +16,12 @@ Test = Callable[[int, int, tuple[int, ...]], float]
 
 STARTS = ("boss", "grasp", "fges", "sp")
 R4_RULES = ("stored", "test")
+# The order in `help()`, and in the keys of the rows that `compare` has saved. Any others follow.
+ORDER = (
+    *("model", "discrete", "alpha", "penalty", "depth", "start", "restarts", "score_check"),
+    *("possible_dsep", "r4", "tuck_depth", "uncovered_depth", "nonsingular_depth", "score", "test"),
+    *("knowledge", "missing", "basis_degree", "seed", "n_jobs", "time_limit", "progress"),
+)
 
 
 @dataclass_transform(kw_only_default=True)

@@ -33,7 +33,10 @@ def members(name, value):
     inherited = dir(tuple) if isinstance(value, tuple) else ()
     for member in dir(value):
         if not member.startswith("_") and member not in inherited:
-            found = getattr(value, member)
+            try:
+                found = getattr(value, member)
+            except pagjit.InputError:  # such as `links`, which only a series has
+                continue
             yield f"{name}.{member} is {'a method' if inspect.ismethod(found) else 'a value'}"
             if inspect.ismethod(found):
                 yield from parameters(f"{name}.{member}", found)

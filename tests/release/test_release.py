@@ -239,3 +239,10 @@ def test_a_comparison_goes_on_in_its_file_and_keeps_every_row(path, tmp_path):
     assert len(after) == len(before) + record.STUDY["runs"]
     kept = after.loc[after["algorithm"] != "lv_dumb", before.columns].reset_index(drop=True)
     pd.testing.assert_frame_equal(kept, before)
+
+
+def test_a_comparison_names_its_options_in_the_order_of_the_saved_files():
+    """That text is part of a row's key: in another order, the rows would all be run again."""
+    given = {"penalty": 2, "alpha": 0.02, "depth": 3, "restarts": 0, "model": "gaussian"}
+    table = pagjit.compare("fcit", **record.STUDY, **given)
+    assert set(table["options"]) == {"model=gaussian alpha=0.02 penalty=2 depth=3 restarts=0"}

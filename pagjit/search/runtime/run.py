@@ -10,7 +10,7 @@ from pagjit.data.names import listed
 from pagjit.errors import holding_warnings, warn
 from pagjit.search.choice import new_problem
 from pagjit.search.conditions import search_with_conditions
-from pagjit.search.options import Group, Options
+from pagjit.search.options import ORDER, Group, Options
 from pagjit.search.rehearsals import later_steps
 from pagjit.search.results.result import Result
 from pagjit.search.runtime import meter
@@ -42,7 +42,7 @@ def taking(group: Callable[Own, Group]) -> Callable[[Callable[..., Result]], Sea
     defaults = {name: getattr(group, name) for name in types}
     parameters = [Parameter("data", Parameter.POSITIONAL_OR_KEYWORD, annotation=object)] + [
         Parameter(name, Parameter.KEYWORD_ONLY, default=defaults[name], annotation=types[name])
-        for name in sorted(types)
+        for name in sorted(types, key=[*ORDER, *types].index)
     ]
 
     def decorate(declared: Callable[..., Result]) -> SearchTaking[Own]:
