@@ -51,13 +51,14 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 
 def blank_codes(values: Floats, markers: frozenset[str], decimal: str) -> Floats:
     """Make the values that are markers NaN, in place, so that -999 also marks -999.0."""
-    for code in _numeric_markers(markers, decimal):
+    for code in numeric_markers(markers, decimal):
         values[values == code] = np.nan
     return values
 
 
 @lru_cache(maxsize=4)
-def _numeric_markers(markers: frozenset[str], decimal: str) -> list[float]:
+def numeric_markers(markers: frozenset[str], decimal: str) -> list[float]:
+    """The values of the markers that are numbers."""
     return [code for each in markers if (code := parse_number(each, decimal)) is not None]
 
 

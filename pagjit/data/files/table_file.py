@@ -9,7 +9,12 @@ from typing import IO, Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from pagjit.data.files.cells import MISSING_MARKERS, are_meant_as_numbers, is_number
+from pagjit.data.files.cells import (
+    MISSING_MARKERS,
+    are_meant_as_numbers,
+    is_number,
+    numeric_markers,
+)
 from pagjit.data.files.layout import Layout
 from pagjit.data.files.long_text import NotPlainError, PlainReader, text_blocks
 from pagjit.data.files.parsing import CellParser, as_codes, in_natural_order, margins, named_places
@@ -153,15 +158,16 @@ class TableReader:
 
     def _stored_column(self, column: pd.Series, discrete: bool) -> pd.Series:
         """Apply the markers, and `discrete`, to a column that is already typed."""
-        markers = self._markers()
-        if pd.api.types.infer_dtype(column) == "string":
+        markers, content = self._markers(), pd.api.types.infer_dtype(column)
+        if content == "mixed":  # Nested values, which a search leaves out.
+            return column
+        if content == "string":
             column = column.mask(column.str.strip().isin(markers))
             # Categories are taken as they are, where in plain text NA would be missing after all.
             if discrete or not are_meant_as_numbers(column.dropna().tolist()):
                 return in_natural_order(column)
         if self.missing_markers is not None:
-            codes = pd.to_numeric(pd.Series(list(markers)), errors="coerce").dropna()
-            column = column.mask(column.isin([*markers, *codes]))
+            column = column.mask(_are_markers(column, markers))
         return column.astype("category").cat.as_unordered() if discrete else column
 
     def _plain_numbers(self, lines: list[str], delimiter: str) -> pd.DataFrame | None:
@@ -234,6 +240,16 @@ class TableReader:
         if self.missing_markers is None:
             return MISSING_MARKERS
         return frozenset(["", *(str(marker).strip() for marker in several(self.missing_markers))])
+
+
+def _are_markers(column: pd.Series, markers: frozenset[str]) -> pd.Series:
+    """As the cells would be if written out: -99.9 is one in single precision, and False is no 0."""
+    codes = numeric_markers(markers, ".")
+    if column.dtype.kind in "iuf":
+        is_single = column.dtype.kind == "f" and getattr(column.dtype, "itemsize", 8) == 4
+        return column.isin(np.array(codes, np.float32 if is_single else np.float64))
+    texts = column.astype(object).map(str)
+    return texts.isin(markers) | pd.to_numeric(texts, errors="coerce").isin(codes)
 
 
 def _needs_thought(label: str) -> bool:

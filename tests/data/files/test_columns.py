@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -66,3 +67,28 @@ def test_a_named_index_is_a_column_and_markers_replace_the_usual(form):
     assert table["X1"].tolist() == pytest.approx(data["X1"].tolist())
     assert table["region"].cat.categories.tolist() == ["EU", "NA"]
     assert table["region"].isna().sum() == 30
+
+
+def test_markers_blank_the_same_cells_of_parquet_as_of_text(tmp_path):
+    table = pd.DataFrame(
+        {
+            "single": np.float32([-99.9, 1.5, 2.5, 0]),
+            "text": ["1.5", "-999.0", "2.5", "3.5"],
+            "flag": [True, False, True, False],
+            "code": pd.Categorical([1, 2, -999, 2]),
+        }
+    )
+    table.to_parquet(tmp_path / "t.parquet")
+    table.to_csv(tmp_path / "t.csv", index=False)
+    stored, written = (
+        pagjit.read_table(tmp_path / name, missing_markers=[-999, -99.9, 0]).isna()
+        for name in ("t.parquet", "t.csv")
+    )
+    assert stored.sum().tolist() == [2, 1, 0, 1]
+    assert stored.equals(written)
+
+
+def test_a_nested_column_of_parquet_is_left_for_the_search_to_name(tmp_path):
+    pd.DataFrame({"lists": [[1], [2, 3]], "code": [1, 2]}).to_parquet(tmp_path / "t.parquet")
+    table = pagjit.read_table(tmp_path / "t.parquet", discrete="all", missing_markers=[-999])
+    assert [str(dtype) for dtype in table.dtypes] == ["object", "category"]
