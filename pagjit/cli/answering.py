@@ -89,8 +89,9 @@ def _effect_after_search(file: str, cause: str, effect: str, flags: Given) -> pa
 
 def _effect_in_saved_graph(file: str, cause: str, effect: str, flags: Given) -> pagjit.Effect:
     graph = read_result_or_graph(flags.pop("graph"), **take(flags, "coding"))
-    asked = take(flags, "exogenous", "baseline", "missing")
+    asked = take(flags, "exogenous", "baseline")
     read = read_input(file, flags, graph)
+    asked |= take(read.options, "missing")
     refuse(read.options.keys() - {"discrete"}, "with --graph, which runs no search")
     return pagjit.effect(graph, read.sample, cause, effect, **asked)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pagjit
+from pagjit.analysis.effects.effect import missing_for
 from pagjit.analysis.inputs.matching import labelled, sample_for
 from pagjit.cli.designs import DESIGN, designed, label_columns
 from pagjit.cli.flags import FILE_FORM
@@ -49,7 +50,7 @@ def read_input(
 ) -> Loaded:
     """Read the data, and turn the flags that name other files into what those hold.
 
-    With a `graph`, the data is typed to be held against that.
+    With a `graph`, the data is typed for an effect in that.
     """
     options = dict(flags)
     drop, coding = options.pop("drop", []), options.pop("coding", None)
@@ -68,7 +69,8 @@ def read_input(
         asked = Options(**options)
         sample = as_sample(data, Typing(asked.model, discrete, asked.missing))
     else:
-        sample, _ = sample_for(graph, data, discrete=discrete)
+        missing = missing_for(graph, options.get("missing"))
+        sample, _ = sample_for(graph, data, discrete=discrete, missing=missing)
     read, names = Loaded(sample, options), sample.names
 
     if known is not None:

@@ -131,3 +131,30 @@ def test_every_entry_point_warns_of_a_code_for_missing():
             warnings.simplefilter("always")
             call()
         assert [each.filename for each in caught if "-999" in str(each.message)] == [__file__]
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+@pytest.mark.parametrize("missing", [None, "em", "drop"])
+def test_the_command_tests_a_drawn_graph_on_the_rows_that_python_does(missing, run):
+    table = confounded_by_codes(600).assign(z=lambda t: t["z"] == 1)
+    for k in range(3):  # no row is complete
+        table[f"e{k}"] = np.random.default_rng(k + 1).normal(size=600)
+        table.loc[k::3, f"e{k}"] = np.nan
+    table.to_csv("t.csv", index=False)
+    graph = pagjit.Graph.from_edges(["z --> x", "w --> x", "x --> y"], list(table), "dag")
+    graph.save("g.json")
+    expected = str(pagjit.effect(graph, table, "x", "y", missing=missing))
+    assert ("reject the graph" in expected) == (missing != "drop")
+    flag = f"--missing {missing}" if missing else ""
+    assert expected in run(f"effect t.csv x y --graph g.json {flag}").out
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+def test_a_result_with_levels_may_be_held_against_a_covariance_file(run, tmp_path):
+    table = confounded_by_codes(600).assign(z=lambda t: t["z"] == 1)
+    result = pagjit.fcit(table, model="gaussian", n_jobs=1)
+    result.save("r.json")
+    (tmp_path / "c.txt").write_text("600\n" + table.cov().to_csv(index=False))
+    expected = pagjit.effect(result, pagjit.read_covariance("c.txt"), "x", "y")
+    assert str(expected) in run("effect c.txt x y --graph r.json").out
+    assert "can be discrete" in run("effect c.txt x y --graph r.json --discrete z", status=2).err

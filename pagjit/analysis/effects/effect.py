@@ -47,13 +47,17 @@ def effect(
     gaps that depend on what is seen; it is the default, but a result keeps its search's choice.
     The interval takes the graph as right; that of `analyze(data).effect` includes that doubt.
     """
-    source = graph_or_result
-    if missing is None:
-        missing = source.options.get("missing", "drop") if isinstance(source, Result) else "em"
+    source, missing = graph_or_result, missing_for(graph_or_result, missing)
     sample, modelling = sample_for(source, data, discrete=discrete, missing=missing)
     sample.vet(modelling)
     question = Question(cause, effect, baseline, missing)
     return estimate_effect(source, sample, question, _fit(source, sample, modelling), exogenous)
+
+
+def missing_for(source: Graph | Result, asked: str | None) -> str:
+    """How an effect treats gaps: as asked, or else as a result's search did, or else by EM."""
+    usual = source.options.get("missing", "drop") if isinstance(source, Result) else "em"
+    return usual if asked is None else asked
 
 
 def estimate_effect(

@@ -10,7 +10,7 @@ import numpy as np
 from pagjit.data.covariance import Covariance
 from pagjit.data.files.covariance_file import is_covariance, parse_covariance
 from pagjit.data.files.rows import LONG_TEXT
-from pagjit.data.names import positions
+from pagjit.data.names import IfPresent, positions
 from pagjit.errors import InputError
 from pagjit.files import Source, decode, name_of, read_content, read_text, resolve_path
 
@@ -82,7 +82,7 @@ def read_data(source: Source, **options: Any) -> "pd.DataFrame | Covariance":
     content = _table_or_covariance(source, options.pop("encoding", None), options)
     if not isinstance(content, str):
         return content
-    if options.get("discrete"):
+    if not all(isinstance(each, IfPresent) for each in options.get("discrete", ())):
         raise InputError(f"{name} is a covariance file, so none of its variables can be discrete.")
     whole = parse_covariance(content, name)
     if not (dropped := positions(options.get("drop"), whole.names)):
