@@ -72,10 +72,14 @@ class VotedModel(VotedGraph):
         tally = tally_in_words(self._shares([x], [y])[0], x, y)
         return f"{story}\nThe models of the {len(self._resamples):,} resamples have {tally}."
 
-    def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
+    def draw(
+        self, around: str | Iterable[object] | None = None, *, steps: int = 1, window: bool = False
+    ) -> Drawing:
         """The model, with strong edges wide and unsure ones faint."""
         confidence = {(a, b): each.confidence for (a, _, b), each in self._backing().items()}
-        return self._diagram.draw(around, steps=steps, confidence=confidence, support=self.support)
+        return self._diagram.draw(
+            around, steps=steps, window=window, confidence=confidence, support=self.support
+        )
 
     def __repr__(self) -> str:
         return f"<Model with {len(self.graph.latent)} hidden: {repr(self.graph).partition(': ')[2]}"
