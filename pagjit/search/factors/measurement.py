@@ -61,10 +61,28 @@ def _plain_models(items: Items) -> Iterator[Factors]:
         count -= 1
     while model is not None:
         yield model
-        bic, count = items.bic(model), model.count
-        # With two factors missing, one more may only take an item from each.
-        rivals = (_plain_model(count + k, items, LEAST_ITEMS) for k in (1, 2) if not items.stop[0])
-        model = next((each for each in rivals if each and items.bic(each) < bic), None)
+        bic, rivals = items.bic(model), () if items.stop[0] else _with_one_more(model, items)
+        model = next((each for each in rivals if items.bic(each) < bic), None)
+
+
+def _with_one_more(model: Factors, items: Items) -> Iterator[Factors]:
+    """Rotated afresh; or, since a shared error can mislead that, with one factor cut in two."""
+    if (rotated := _plain_model(model.count + 1, items, LEAST_ITEMS)) is not None:
+        yield rotated
+    residuals = items.correlation - model.covariance()
+    for f in np.flatnonzero(model.sizes >= 2 * LEAST_ITEMS):
+        rows = np.flatnonzero(model.main == f)
+        own, square = model.loadings[rows, f], np.ix_(rows, rows)
+        leaning = np.linalg.eigh(residuals[square]).eigenvectors[:, -1] * np.sign(own)
+        cut = np.clip(np.count_nonzero(leaning < 0), LEAST_ITEMS, len(rows) - LEAST_ITEMS)
+        leaves = leaning.argsort().argsort() < cut
+        halves = np.column_stack([own * ~leaves, own * leaves])
+        near = items._replace(correlation=items.correlation[square])
+        if _is_sound(_simple(halves, near), LEAST_ITEMS):  # a cheap look, before the whole fit
+            loadings = np.pad(model.loadings, ((0, 0), (0, 1)))
+            loadings[np.ix_(rows, [f, -1])] = halves
+            if _is_sound(split := _simple(loadings, items), least_items=2):
+                yield split
 
 
 def _turned(model: Factors) -> Factors:
