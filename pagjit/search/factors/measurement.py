@@ -80,7 +80,7 @@ def _with_one_more(model: Factors, items: Items) -> Iterator[Factors]:
         near = items._replace(correlation=items.correlation[square])
         if _is_sound(_simple(halves, near), LEAST_ITEMS):  # a cheap look, before the whole fit
             loadings = np.pad(model.loadings, ((0, 0), (0, 1)))
-            loadings[np.ix_(rows, [f, -1])] = halves
+            loadings[np.ix_(rows, np.array([f, -1]))] = halves
             if _is_sound(split := _simple(loadings, items), least_items=2):
                 yield split
 
