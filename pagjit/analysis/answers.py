@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from pagjit.analysis.appraisal import Appraisal
@@ -10,7 +9,7 @@ from pagjit.analysis.effects.effect import Effect, estimate_effect
 from pagjit.analysis.effects.measuring import Question
 from pagjit.errors import InputError
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
-from pagjit.graph.formats.saving import SUFFIXES
+from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.meaning import SURE, UNSURE
 from pagjit.old_files.pickles import analysis_state
 from pagjit.search.results.hidden import cause_in_words
@@ -39,22 +38,17 @@ class Analysis(Appraisal):
 
         `around` cuts a page or a picture to the variables within `steps` edges of these.
         """
-        suffix = Path(path).suffix.lower()
+        suffix = checked_suffix(path, (".html", ".htm", *SUFFIXES))
         if suffix in (".html", ".htm"):
             from pagjit.analysis.report.page import write_report
 
             write_report(self, path, around, steps)
         elif suffix in DRAWING_SUFFIXES:
             self.draw(around, steps=steps).save(path)
-        elif suffix in SUFFIXES and around is not None:
+        elif around is not None:
             raise InputError(f"around cuts a page or a picture; a {suffix} file holds the whole.")
-        elif suffix in SUFFIXES:
-            self._save(path, self.edges, self.result)
         else:
-            raise InputError(
-                f"The name {str(path)!r} does not say which format to write. "
-                f"End it in one of .html {' '.join(SUFFIXES)}"
-            )
+            self._save(path, self.edges, self.result)
 
     def __repr__(self) -> str:
         size = repr(self.graph).removeprefix("<Graph: ").removesuffix(">")

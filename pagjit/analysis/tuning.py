@@ -122,9 +122,7 @@ def _checked(
         raise InputError(f"{search.__name__} has no {name} to tune.")
     if name in options:
         raise InputError(f"Give either one {name} or the values to try, not both.")
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    each = list(values) if several else [values]
-    if not each:
+    if not (each := several(values)):
         raise InputError(f"There is no {name} to try: the list is empty.")
     for value in each:
         check_between(name, value, 0, high)

@@ -1,7 +1,6 @@
 """The commands that go from a graph to answers. Each takes the flags that were given."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,8 @@ def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any
     view.check_size(out, len(read.sample.names))
     analysis = _analyze(read, how)
     source, warnings = Path(name_of(file)).name, (*of_reading, *analysis.warnings)
-    analysis = replace(analysis, source=source, command=command, warnings=warnings)
+    # In place, since a copy would have to prepare the data for its tests again.
+    vars(analysis).update(source=source, command=command, warnings=warnings)
     edges = view.rows(analysis.edges(), analysis.graph).drop(columns=["visible", "meaning"])
     if analysis.model is not None and analysis.result.structure is not None and not view.around:
         edges = analysis.model.edges().drop(columns="meaning")  # the PAG joins nearly all items

@@ -158,3 +158,8 @@ def test_a_result_with_levels_may_be_held_against_a_covariance_file(run, tmp_pat
     expected = pagjit.effect(result, pagjit.read_covariance("c.txt"), "x", "y")
     assert str(expected) in run("effect c.txt x y --graph r.json").out
     assert "can be discrete" in run("effect c.txt x y --graph r.json --discrete z", status=2).err
+
+
+def test_a_report_prepares_its_tests_once(run, monkeypatch):
+    monkeypatch.delattr("pagjit.analysis.appraisal.pairs_of")
+    run(f"report data.csv {QUICKLY}")
