@@ -14,7 +14,7 @@ _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _HEADER_FLAGS = "header=True or header=False (--header, --no-header)"
 
 
-class Layout:
+class TableLayout:
     """Judges the rows of one file by what a sample of its cases looks like."""
 
     def __init__(self, rows: list[Row], name: str, markers: Collection[str]) -> None:

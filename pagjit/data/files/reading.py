@@ -58,7 +58,8 @@ def read_table(
     The first five options are found from the file unless given. `sheet` is a name, or a number
     from 1. `skip_rows` counts lines at the top. `missing_markers` replaces the usual ones (NA,
     NaN, *, ? and the like). Columns in `discrete` become categories whatever they hold
-    ("all" names every one), and those in `drop` are left out unread.
+    ("all" names every one), and those in `drop` are left out unread. A position in `discrete`
+    counts only the columns that are kept, as it would in a search.
     """
     layout = {"delimiter": delimiter, "decimal": decimal, "header": header, "skip_rows": skip_rows}
     columns = {"missing_markers": missing_markers, "discrete": discrete, "drop": drop}

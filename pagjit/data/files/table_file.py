@@ -15,7 +15,7 @@ from pagjit.data.files.cells import (
     is_number,
     numeric_markers,
 )
-from pagjit.data.files.layout import Layout
+from pagjit.data.files.layout import TableLayout
 from pagjit.data.files.long_text import NotPlainError, PlainReader, text_blocks
 from pagjit.data.files.parsing import CellParser, as_codes, in_natural_order, margins, named_places
 from pagjit.data.files.rows import (
@@ -29,7 +29,7 @@ from pagjit.data.files.rows import (
 from pagjit.data.files.workbook import sheet_rows
 from pagjit.data.memory import check_memory
 from pagjit.data.names import discrete_positions, distinct_names, positions, several
-from pagjit.errors import InputError, holding_warnings, warn
+from pagjit.errors import InputError, holding_warnings, listing, warn
 
 
 class _Cells(NamedTuple):
@@ -66,6 +66,10 @@ class TableReader:
             raise InputError(f"skip_rows must be a whole number from 0, not {self.skip_rows!r}.")
         markers = None if self.missing_markers is None else several(self.missing_markers)
         lists: dict[str, Any] = {"discrete": several(self.discrete), "drop": several(self.drop)}
+        if both := [
+            name for name in lists["discrete"] if type(name) is str and name in lists["drop"]
+        ]:
+            raise InputError(f"{listing(both)} cannot be both used as categories and dropped.")
         return replace(self, missing_markers=markers, **lists)  # An iterator serves only once.
 
     def text(self, text: str) -> pd.DataFrame:
@@ -98,7 +102,7 @@ class TableReader:
         lines, delimiter = self._lines(next(texts)[0])
         try:
             rows = list(split_rows(lines, delimiter, self.name))
-            width, numeric = Layout(rows, self.name, self._markers()).shape()
+            width, numeric = TableLayout(rows, self.name, self._markers()).shape()
             with holding_warnings([]):  # They come again, for the whole table.
                 first = self._cells(rows)
             decimal = self._decimal(first, delimiter)
@@ -189,7 +193,7 @@ class TableReader:
         return pd.DataFrame(values, columns=names.cells, copy=False)
 
     def _cells(self, rows: list[Row]) -> _Cells:
-        labels, cases = Layout(rows, self.name, self._markers()).split(self.header)
+        labels, cases = TableLayout(rows, self.name, self._markers()).split(self.header)
         by_place = list(zip(*(row.cells for row in cases), strict=True))
         places = named_places(labels, by_place, self.name, self.drop)
         columns: dict[str, Sequence[str]] = {name: by_place[j] for name, j in places.items()}

@@ -92,3 +92,11 @@ def test_a_nested_column_of_parquet_is_left_for_the_search_to_name(tmp_path):
     pd.DataFrame({"lists": [[1], [2, 3]], "code": [1, 2]}).to_parquet(tmp_path / "t.parquet")
     table = pagjit.read_table(tmp_path / "t.parquet", discrete="all", missing_markers=[-999])
     assert [str(dtype) for dtype in table.dtypes] == ["object", "category"]
+
+
+def test_positions_of_codes_count_the_columns_that_are_kept():
+    text = "a,b,c\n" + "".join(f"{k},{k % 2},{k % 3}\n" for k in range(9))
+    table = pagjit.read_table(io.StringIO(text), discrete=[1], drop=[0])
+    assert list(table.select_dtypes("category")) == ["c"]
+    with pytest.raises(pagjit.InputError, match="'a' cannot be both"):
+        pagjit.read_table(io.StringIO(text), discrete=["a"], drop=["a"])
