@@ -17,10 +17,10 @@ from pagjit.search.knowledge.constraints import excluded, first_order, no_constr
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.boss_grasp import refit
 
-Search = Callable[[Problem, Constraints], Dag]
+DagSearch = Callable[[Problem, Constraints], Dag]
 
 
-def obedient_dag(problem: Problem, search: Search) -> Dag:
+def obedient_dag(problem: Problem, search: DagSearch) -> Dag:
     """A DAG with no forbidden edge, for a search that assumes that nothing is hidden."""
     constraints = problem.constraints
     free, obeys = _search_freely(problem, search)
@@ -35,7 +35,7 @@ def obedient_dag(problem: Problem, search: Search) -> Dag:
     return min(rivals, key=lambda dag: dag.scores.sum())
 
 
-def dag_with_every_edge(problem: Problem, search: Search) -> Dag:
+def dag_with_every_edge(problem: Problem, search: DagSearch) -> Dag:
     """A DAG for a PAG search to start from, which has lost no edge to a ban.
 
     With hidden causes, a pair can be adjacent though neither is a direct cause of the other. So the
@@ -54,7 +54,7 @@ def _without_bans(constraints: Constraints) -> Constraints:
     return constraints._replace(forbidden=np.zeros(constraints.forbidden.shape, np.bool_))
 
 
-def _search_freely(problem: Problem, search: Search) -> tuple[Dag, bool]:
+def _search_freely(problem: Problem, search: DagSearch) -> tuple[Dag, bool]:
     """Search without bans, and `_comply`.
 
     FGES gets no knowledge at all: it would take an edge that knowledge directed for evidence about
@@ -121,7 +121,7 @@ def _order_of_member(
     return np.array(order[::-1], np.int64), fits
 
 
-def _ban_by_order(problem: Problem, search: Search) -> Dag:
+def _ban_by_order(problem: Problem, search: DagSearch) -> Dag:
     """Honour forbidden edges under an oracle, whose score is a count of edges.
 
     That score would welcome any order in which a needed edge is forbidden. So search without the

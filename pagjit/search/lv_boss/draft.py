@@ -10,7 +10,7 @@ from pagjit.kernels.lv_boss.climbing import Bench
 from pagjit.kernels.lv_boss.network import Network, mark_descendants, sort_nodes
 from pagjit.kernels.models.linear import SINGULAR
 
-Edge = tuple[int, int]  # cause and effect
+Arc = tuple[int, int]  # cause and effect
 
 _SPARE_PARENTS = 8
 # Fits do run to a noise of zero. The least allowed is this share of what the other variables leave
@@ -78,9 +78,9 @@ class Draft:
         """Its parents and children."""
         return self.parents[v] | self.children[v]
 
-    def between(self, these: Iterable[int], those: Iterable[int]) -> tuple[Edge, ...]:
+    def between(self, these: Iterable[int], those: Iterable[int]) -> tuple[Arc, ...]:
         """The edges, either way, with an end in each group."""
-        others, edges = set(those), set[Edge]()
+        others, edges = set(those), set[Arc]()
         for v in these:
             edges.update((x, v) for x in self.parents[v] & others)
             edges.update((v, y) for y in self.children[v] & others)

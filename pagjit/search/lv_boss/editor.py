@@ -8,7 +8,7 @@ import numpy as np
 from pagjit.kernels.lv_boss.climbing import Bench, new_bench, try_edit
 from pagjit.kernels.lv_boss.moves import Rules
 from pagjit.kernels.lv_boss.patch import Scope
-from pagjit.search.lv_boss.draft import Draft, Edge, Equations
+from pagjit.search.lv_boss.draft import Arc, Draft, Equations
 from pagjit.search.lv_boss.edits import NEW, Edit
 from pagjit.search.lv_boss.knowledge import allows
 from pagjit.search.runtime.problem import Problem
@@ -27,7 +27,7 @@ class Editor:
         self._benches: dict[int, Bench] = {}
         self._work = [0.0] * problem.control.threads
         self._gains: dict[int, float] = {}  # by a hash of the edit and the edges of its patch
-        self._history: list[tuple[Equations, set[Edge]]] = []
+        self._history: list[tuple[Equations, set[Arc]]] = []
 
     @property
     def is_spent(self) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pagjit.search.lv_boss.draft import Draft, Edge
+from pagjit.search.lv_boss.draft import Arc, Draft
 
 NEW = -1  # stands for a hidden node that is not there yet
 
@@ -16,8 +16,8 @@ _HEIRS = 3
 class Edit(NamedTuple):
     """Edges to cut, and edges to add where the knowledge allows them and they make no cycle."""
 
-    cuts: tuple[Edge, ...] = ()
-    adds: tuple[Edge, ...] = ()
+    cuts: tuple[Arc, ...] = ()
+    adds: tuple[Arc, ...] = ()
     firm: bool = True  # the edit stands or falls with the first edge to add
     around: tuple[int, ...] = ()  # refit these nodes, and all else that the patch holds
 

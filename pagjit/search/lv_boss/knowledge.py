@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from pagjit.kernels.constraints import Constraints
-from pagjit.search.lv_boss.draft import Draft, Edge
+from pagjit.search.lv_boss.draft import Arc, Draft
 
 
-def allows(constraints: Constraints, draft: Draft, edges: Iterable[Edge]) -> bool:
+def allows(constraints: Constraints, draft: Draft, edges: Iterable[Arc]) -> bool:
     """Whether those of the edges that the draft has lie on no path that the knowledge rules out.
 
     A path through hidden nodes alone is a direct cause.
@@ -25,7 +25,7 @@ def allows(constraints: Constraints, draft: Draft, edges: Iterable[Edge]) -> boo
     return True
 
 
-def forbidden_edges(constraints: Constraints, draft: Draft) -> list[Edge]:
+def forbidden_edges(constraints: Constraints, draft: Draft) -> list[Arc]:
     """The edges that BOSS kept, though forbidden, since nothing separates their ends."""
     if not constraints.known:
         return []

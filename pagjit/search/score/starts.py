@@ -16,7 +16,7 @@ from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.kernels.score.grasp import Depths, tuck
 from pagjit.limits import MAX_SP_VARIABLES
 from pagjit.search.knowledge.constraints import irreversible
-from pagjit.search.knowledge.steering import Search, dag_with_every_edge, obedient_dag
+from pagjit.search.knowledge.steering import DagSearch, dag_with_every_edge, obedient_dag
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.boss_grasp import search_orders
@@ -40,7 +40,7 @@ def cpdag_of_best_dag(problem: Problem) -> Outcome:
     return Outcome(graph=graph, dag=dag, bic=dag.scores.sum())
 
 
-def _run_search(problem: Problem, steer: Callable[[Problem, Search], Dag]) -> Dag:
+def _run_search(problem: Problem, steer: Callable[[Problem, DagSearch], Dag]) -> Dag:
     name = str(problem.options.start)
     search = {"boss": _boss, "grasp": _grasp, "fges": search_classes, "sp": _sp}[name]
     with problem.control.phase(name):
