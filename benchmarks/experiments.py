@@ -77,6 +77,9 @@ def quality(seeds):
         }.items():
             rows.append({"input": name} | pagjit.evaluate(result := fcit(given), simulation))
             rows[-1]["link_recall"] = link_recall(result.graph, simulation.dag)
+        rows.append(
+            {"input": "the true PAG", "link_recall": link_recall(simulation.pag, simulation.dag)}
+        )
         labels = np.random.default_rng(seed).permutation(data["condition"].to_numpy())
         shuffled += len(fcit(pagjit.Experiments(values, labels)).changes) > 0
     shown = ["AP", "link_recall", "tail_path_precision", "target_recall", "target_precision"]

@@ -33,6 +33,9 @@ from pagjit.search.runtime.problem import Problem
 from pagjit.search.score.cache import FitTable
 
 _SEARCHES = "fcit", "lv_dumb", "boss", "grasp"
+# With no likelihood of a MAG, nothing checks a removal, and weak edges go by chance. In place of
+# the score check, a test has to pass at about so many times the level.
+_STRICTER = 10
 _LEAST_BROAD = 3  # changes
 
 
@@ -102,6 +105,9 @@ def _joint_problem(problem: Problem, design: Design) -> Problem:
     for label, name in design.known:
         if name in variable:
             joint.constraints.required[condition[label], variable[name]] = True
+    if problem.options.score_check:
+        joint.options = copy(problem.options)
+        joint.options.alpha = 1 - (1 - problem.options.alpha) ** _STRICTER
     joint.log = _GivenAll(np.arange(problem.size, size))
     return joint
 
@@ -208,7 +214,7 @@ def _settle(graph: Edges, joint: Marks, undecided: np.int8) -> Changes:
 
 def _merged(settled: Changes, put: Marks, known: Changes, final: Marks) -> Changes:
     """The conditions `put` their marks first. Each keeps its reason unless knowledge changed it."""
-    both = Changes._make(map(np.append, settled, known))
+    both = Changes._make(np.append(settled[i], known[i]) for i in range(len(known)))
     ends = both.far * len(final) + both.near
     _, first, which = np.unique(ends, return_index=True, return_inverse=True)
     stands = np.append(final[settled.far, settled.near] == put, np.ones(len(known.far), np.bool_))

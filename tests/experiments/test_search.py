@@ -16,14 +16,13 @@ from tests.experiments.chains import at, chain, shift
 from tests.experiments.exact import faults, random_experiments
 from tests.models import MODELS, edge, public_data
 
-pytestmark = pytest.mark.filterwarnings("error::pagjit.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error::pagjit.DataWarning", "ignore:.*change most var")
 
 
 def changes(result):
     return set(zip(result.changes["condition"], result.changes["variable"], strict=True))
 
 
-@pytest.mark.filterwarnings("ignore:.*change most variables")
 @pytest.mark.parametrize("seed", range(MODELS))
 def test_exact_moments_give_the_true_graph_with_its_conditions(seed):
     exact = random_experiments(seed)
@@ -41,7 +40,6 @@ def test_exact_moments_give_the_true_graph_with_its_conditions(seed):
             assert (label, other) not in found
 
 
-@pytest.mark.filterwarnings("ignore:.*change most variables")
 @pytest.mark.parametrize("search", [pagjit.boss, pagjit.grasp, pagjit.lv_dumb])
 def test_without_hidden_causes_the_score_searches_are_exact_too(search):
     for seed in range(MODELS // 6):
