@@ -62,7 +62,7 @@ class Room(NamedTuple):
 
 
 def new_room(graph: Edges) -> Room:
-    """Room for this graph, and for any with fewer of its edges."""
+    """Room for this graph, for as long as it does not change."""
     size = len(graph.marks)
     flags, lists = np.zeros(size, np.bool_), np.empty((7, size), np.int64)
     return Room(new_blocking(graph), new_colliders(size), flags, *lists)
