@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from pagjit.arrays import Floats, Ints
 from pagjit.data.moments.moments import Moments
-
-_BAND = 128  # rows or columns to move at a time
+from pagjit.kernels.moments.gram import rearrange
 
 
 def shuffle(keys: Floats, names: Sequence[str], seed: int) -> Ints:
@@ -45,13 +44,8 @@ def shuffle_moments(moments: Moments, names: Sequence[str], seed: int) -> tuple[
         widths, old_starts = np.diff(starts)[order], starts[order]
         starts = np.append(0, widths.cumsum())
         columns = np.arange(size) + np.repeat(old_starts - starts[:-1], widths)
-    bands = [slice(first, first + _BAND) for first in range(0, size, _BAND)]
-    if size > _BAND and keys.max() == 1:  # The identity, which a stopped preparation leaves.
-        bands = []
-    for band in bands:
-        square[band] = correlation[band].take(columns, axis=1)
-    for band in bands:
-        square[:, band] = square[columns, band]
+    if keys.max() > 1:  # or it is the identity, which a stopped preparation leaves
+        rearrange(correlation, columns)
     return order, Moments(correlation, starts, n, log_scale[order])
 
 

@@ -11,6 +11,7 @@ from pagjit.kernels.models.linear import SINGULAR
 from pagjit.kernels.moments.gram import Crew, upper_factor
 
 _MOST_SHOWN = 5
+_BAND = 64  # rows
 
 
 def warn_of_collinearity(moments: Moments, names: Sequence[str], crew: Crew) -> int:
@@ -24,7 +25,7 @@ def warn_of_collinearity(moments: Moments, names: Sequence[str], crew: Crew) -> 
     owner = np.repeat(np.arange(len(names)), np.diff(starts))
     determined = np.flatnonzero(factor.diagonal() == 0).tolist() if factor is not None else []
     sums = {int(owner[column]): column for column in determined}
-    copies = _duplicates(moments, owner, [*sums] or range(len(names)), crew.stop)
+    copies = _duplicates(moments, owner, [*sums] or _close_to_earlier(moments), crew.stop)
     sums = {v: column for v, column in sums.items() if v not in copies}
 
     findings = [f"{names[v]!r} duplicates {names[u]!r}" for v, u in copies.items()][:_MOST_SHOWN]
@@ -40,6 +41,19 @@ def warn_of_collinearity(moments: Moments, names: Sequence[str], crew: Crew) -> 
             "on, but the edges around them are unreliable. Leave out one column of each such set."
         )
     return rank
+
+
+def _close_to_earlier(moments: Moments) -> list[int]:
+    """The variables with a correlation so large that they may duplicate an earlier one."""
+    correlation, starts, _, _ = moments
+    largest = np.empty(len(correlation))
+    for first in range(0, len(correlation), _BAND):
+        band = correlation[first : first + _BAND]
+        left, corner = band[:, :first], np.tril(band[:, first : first + _BAND], -1)
+        extremes = left.max(axis=1, initial=0), -left.min(axis=1, initial=0), abs(corner).max(axis=1)
+        largest[first : first + _BAND] = np.max(extremes, axis=0)
+    most_explained = np.add.reduceat(largest**2, starts[:-1])
+    return np.flatnonzero(most_explained > 1 - SINGULAR).tolist()
 
 
 def _duplicates(

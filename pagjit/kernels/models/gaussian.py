@@ -50,7 +50,7 @@ def new_gaussian(correlation: Floats, n: float, penalty: float) -> Gaussian:
     """The family for a padded correlation matrix of n rows."""
     size, cost = len(correlation), penalty * math.log(n)
     room = int(min(size, n, MOST_PIVOTS)) + 2
-    few = max(room, min(size, LONGEST_SHORTLIST))
+    few = max(room + WIDTH, min(size, LONGEST_SHORTLIST))
     return Gaussian(
         correlation=correlation,
         n=n,
@@ -150,15 +150,17 @@ def _fisher_z(model: Gaussian, x: int, y: int, given: Ints) -> float:
     for i in range(k):
         pivots[i] = given[i]
     pivots[k], pivots[k + 1], model.kept[_ROWS] = min(x, y), max(x, y), 0
-    among = model.excerpt[: k + 2]
+    # The columns end with a vector, so that the last rows, which cost most, need only that one.
+    width = (k + 1 + WIDTH) // WIDTH * WIDTH
+    among, gap = model.excerpt[:width], width - k - 2
     for i in range(k + 2):
-        for start in range(0, k + 2, WIDTH):
-            store(among, i, start, times(0.0, 0.0))
+        source, row = model.correlation[pivots[i]], among[gap + i, gap:]
+        store(among, gap + i, (gap + i) // WIDTH * WIDTH, times(0.0, 0.0))
         for j in range(i, k + 2):  # elimination reads only the upper triangle
-            among[i, j] = model.correlation[pivots[i], pivots[j]]
+            row[j] = source[pivots[j]]
     for i in range(k + 2):
-        if eliminate(model.panel, among, i, i, i - i % WIDTH, k + 2) <= SINGULAR:
+        if eliminate(model.panel, among, i, gap + i, (gap + i) // WIDTH * WIDTH, width) <= SINGULAR:
             return 0.0
     # atanh of the partial correlation
-    z = math.asinh(abs(model.panel.rows[k, k + 1]) * math.sqrt(weights[k] * weights[k + 1]))
+    z = math.asinh(abs(model.panel.rows[k, width - 1]) * math.sqrt(weights[k] * weights[k + 1]))
     return math.erfc(z * math.sqrt((model.n - k - 3) / 2))

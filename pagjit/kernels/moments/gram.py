@@ -1,28 +1,31 @@
 """The two large matrix computations that prepare data: inner products, and finding the rank.
 
-BLAS would do both, but on threads of its own that ignore `n_jobs` and go on spinning while the
-search runs, and with rounding that depends on where a column stands. Here every entry is one sum
-down the rows in order, so its bits depend on neither its place nor the number of threads.
-
-A few hundred rows at a time are packed into tiles of `WIDTH` columns. Two tiles fit in the cache,
-and four rows of their product fit in the registers. Only one triangle is worked on.
+BLAS does the arithmetic, on blocks whose shapes depend on the table's alone, so the number of
+threads changes no bit. Its rounding may depend on where a column stands, so it is handed the
+columns in an order of their own values.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pagjit.arrays import Flags, Floats
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import entry
 from pagjit.kernels.compiler.lanes import WIDTH, load, minus, new_rows, store, times
 from pagjit.kernels.models.linear import SINGULAR
+from pagjit.kernels.moments.blas import one_blas_thread
 from pagjit.kernels.moments.summary import read_only_rows
 
-_DEPTH = 256  # rows to a tile
-_BAND = 4 * WIDTH  # rows of the matrix to one kernel call, between two looks at the stop flag
-_WORTH_THREADS = 512  # columns
+Item = TypeVar("Item")
+Block = tuple[slice, slice]
+
+_BLOCK, _DEPTH = 512, 1024  # the columns and the rows of one product, which takes some 10 ms
+_TELLING_ROWS = 64  # that put the columns in order
+_BAND = 4 * WIDTH  # rows of the factor to one kernel call
 
 
 class Crew(NamedTuple):
@@ -31,102 +34,109 @@ class Crew(NamedTuple):
     stop: Flags
     threads: int = 1
 
+    def each(self, work: Callable[[Item], object], items: Sequence[Item]) -> None:
+        """Work on the items in any order, until stopped. BLAS starts no threads meanwhile."""
 
-@entry
-def _pack(rows: Floats, scaling: Floats, tiles: Floats) -> None:
-    for first in range(0, rows.shape[1], WIDTH):
-        top = first // WIDTH * _DEPTH
-        for r in range(len(rows)):
-            for k in range(min(WIDTH, rows.shape[1] - first)):
-                j = first + k
-                tiles[top + r, k] = (rows[r, j] / 2 - scaling[0, j]) * scaling[1, j] - scaling[2, j]
+        def serve(some: Sequence[Item]) -> None:
+            with one_blas_thread:
+                for item in some:
+                    if not self.stop[0]:
+                        work(item)
 
-
-@entry
-def _subtract_band(tiles: Floats, depth: int, first: int, lower: bool, matrix: Floats) -> None:
-    size = len(matrix)
-    last = min(first + _BAND, size)
-    for start in range(0 if lower else first, last if lower else size, WIDTH):
-        right = start // WIDTH * _DEPTH
-        top, bottom = (max(first, start), last) if lower else (first, min(last, start + WIDTH))
-        for i in range(top, bottom, 4):
-            left, lane = i // WIDTH * _DEPTH, i % WIDTH
-            # Rows past the end stand on the last one, and are stored first, to be overwritten.
-            i1, i2, i3 = min(i + 1, size - 1), min(i + 2, size - 1), min(i + 3, size - 1)
-            a, b = load(matrix, i, start), load(matrix, i1, start)
-            c, d = load(matrix, i2, start), load(matrix, i3, start)
-            for r in range(depth):
-                row = load(tiles, right + r, 0)
-                a = minus(a, times(tiles[left + r, lane], row))
-                b = minus(b, times(tiles[left + r, lane + 1], row))
-                c = minus(c, times(tiles[left + r, lane + 2], row))
-                d = minus(d, times(tiles[left + r, lane + 3], row))
-            store(matrix, i3, start, d)
-            store(matrix, i2, start, c)
-            store(matrix, i1, start, b)
-            store(matrix, i, start, a)
+        threads = min(self.threads, len(items))
+        if threads <= 1:
+            return serve(items)
+        with one_blas_thread, ThreadPoolExecutor(threads, "pagjit") as pool:
+            list(pool.map(serve, [[item] for item in items]))
 
 
-def _subtract_products(
-    rows: Floats, scaling: Floats, matrix: Floats, crew: Crew, *, first: int, lower: bool
-) -> None:
-    """`matrix -= z.T @ z` in one triangle from row `first` on, for the scaled rows z."""
-    size, rows = len(matrix), read_only_rows(rows)
-    tiles = new_rows(-(-size // WIDTH) * _DEPTH, WIDTH)
-    tiles[-_DEPTH:] = 0
-    bands = range(first, size, _BAND)
-
-    def subtract(band: int) -> None:
-        if not crew.stop[0]:
-            _subtract_band(tiles, len(chunk), band, lower, matrix)
-
-    for top in range(0, len(rows), _DEPTH):
-        if crew.stop[0]:
-            return
-        chunk = rows[top : top + _DEPTH]
-        _pack(chunk, scaling, tiles)
-        if crew.threads > 1 and size - first >= _WORTH_THREADS:
-            with ThreadPoolExecutor(min(crew.threads, len(bands)), "pagjit") as pool:
-                list(pool.map(subtract, bands))
-        else:
-            for band in bands:
-                subtract(band)
-
-
-def _unscaled(columns: int) -> Floats:
-    return np.repeat([[0.0], [2.0], [0.0]], columns, axis=1)
+def _slices(first: int, last: int) -> list[slice]:
+    return [slice(start, min(start + _BLOCK, last)) for start in range(first, last, _BLOCK)]
 
 
 class Gram:
     """A sum of inner products, which is built in the padded matrix that it ends as."""
 
     def __init__(self, size: int, crew: Crew) -> None:
-        self._negated, self._crew = new_rows(size, size + WIDTH), crew
-        self._negated.fill(0)
+        self._matrix, self._crew = new_rows(size, size + WIDTH), crew
+        self._order: Ints | None = None
+        parts = _slices(0, size)
+        self._blocks = [(down, across) for i, down in enumerate(parts) for across in parts[i:]]
 
     def add(self, rows: Floats, scaling: Floats | None = None) -> None:
         """Add z.T @ z, for z the rows or `(rows / 2 - scaling[0]) * scaling[1] - scaling[2]`."""
-        scaling = _unscaled(rows.shape[1]) if scaling is None else scaling
-        # The last tile is seldom full, and in the lower triangle the fewest rows reach it.
-        _subtract_products(rows, scaling, self._negated, self._crew, first=0, lower=True)
+        size, rows = len(self._matrix), read_only_rows(rows)
+        scaling = np.repeat([[0.0], [2.0], [0.0]], size, axis=1) if scaling is None else scaling
+        room = np.empty((min(len(rows), _DEPTH), size))
+        for top in range(0, len(rows), _DEPTH):
+            if self._crew.stop[0]:
+                return
+            chunk, is_first = rows[top : top + _DEPTH], self._order is None
+            if self._order is None:
+                self._order = _order_by_values(chunk, scaling)
+            _standardise(chunk, self._order, scaling.take(self._order, axis=1), room)
+            self._crew.each(partial(self._multiply, room[: len(chunk)], is_first), self._blocks)
+
+    def _multiply(self, z: Floats, is_first: bool, block: Block) -> None:
+        left, right = z[:, block[0]].T, z[:, block[1]]
+        if is_first:
+            np.matmul(left, right, out=self._matrix[block])
+        else:
+            self._matrix[block] += left @ right
 
     def finish(self, bound: float = math.inf) -> Floats:
         """The sum, with no entry beyond `bound`. If the crew was stopped, it is the identity."""
-        matrix, size = self._negated, len(self._negated)
-        if self._crew.stop[0]:
+        matrix, size = self._matrix, len(self._matrix)
+        if self._order is None or self._crew.stop[0]:
             matrix.fill(0)
-            np.fill_diagonal(matrix, 1)
-            return matrix
-        for first in range(0, size, _BAND):
-            _mirror_band(matrix, first, min(first + _BAND, size), bound)
+            np.fill_diagonal(matrix, self._crew.stop[0])
+        else:
+            _mirror(matrix, bound)
+            matrix[:, size:] = 0
+            rearrange(matrix, self._order.argsort())
         return matrix
 
 
+def _order_by_values(rows: Floats, scaling: Floats) -> Ints:
+    """An order of the columns by the bytes of their scaling and of their first values."""
+    keys = np.concatenate([scaling, rows[:_TELLING_ROWS]]).T.copy()
+    return keys.view(f"S{keys[0].nbytes}")[:, 0].argsort(kind="stable")
+
+
 @entry
-def _mirror_band(matrix: Floats, first: int, last: int, bound: float) -> None:
-    for j in range(last):
-        for i in range(max(first, j), last):
-            matrix[i, j] = matrix[j, i] = min(max(0.0 - matrix[i, j], -bound), bound)
+def _standardise(rows: Floats, order: Ints, scaling: Floats, out: Floats) -> None:
+    for r in range(len(rows)):
+        for j in range(len(order)):
+            out[r, j] = rows[r, order[j]]
+        for j in range(len(order)):  # As one loop, these two are not vectorised.
+            out[r, j] = (out[r, j] / 2 - scaling[0, j]) * scaling[1, j] - scaling[2, j]
+
+
+@entry
+def _mirror(matrix: Floats, bound: float) -> None:
+    """Copy the upper triangle to the lower, a strip at a time so that both stay in the cache."""
+    size = len(matrix)
+    for first in range(0, size, WIDTH):
+        for j in range(first, size):
+            for i in range(first, min(first + WIDTH, j + 1)):
+                matrix[i, j] = matrix[j, i] = min(max(matrix[i, j], -bound), bound)
+
+
+@entry
+def rearrange(matrix: Floats, order: Ints) -> None:
+    """Make the square part `matrix[order][:, order]`, in place and in one pass over it."""
+    size = len(order)
+    is_done, spare = np.zeros(size, np.bool_), np.empty(size)
+    for first in range(size):
+        i = first
+        while not is_done[i]:  # round one cycle of the rows, with the first of them kept aside
+            is_done[i] = True
+            for j in range(size if i == first else 0):
+                spare[j] = matrix[first, j]
+            source = spare if order[i] == first else matrix[order[i]]
+            for j in range(size):
+                matrix[i, j] = source[order[j]]
+            i = order[i]
 
 
 @entry
@@ -146,17 +156,20 @@ def _factor_band(matrix: Floats, first: int, last: int) -> None:
 def upper_factor(correlation: Floats, crew: Crew) -> Floats:
     """U, in the upper triangle, with U'U the padded correlation. It is unfinished if stopped.
 
-    A column that the ones before it determine has a row of zeros.
+    A column that the ones before it determine has a row of zeros, where LAPACK would give up.
     """
     size = len(correlation)
     factor = new_rows(*correlation.shape)
     factor[:] = correlation
+
+    def subtract_earlier(band: slice, across: slice) -> None:
+        factor[band, across] -= factor[: band.start, band].T @ factor[: band.start, across]
+
     for first in range(0, size, _BAND):
+        last = min(first + _BAND, size)
+        if first:
+            crew.each(partial(subtract_earlier, slice(first, last)), _slices(first, size))
         if crew.stop[0]:
             break
-        last = min(first + _BAND, size)
         _factor_band(factor, first, last)
-        if last < size:
-            band = factor[first:last, :size]
-            _subtract_products(band, _unscaled(size), factor, crew, first=last, lower=False)
     return factor

@@ -84,7 +84,9 @@ class TestLog:
 
     def separators(self, reference: Marks, otherwise: int = BY_REFERENCE) -> Separators:
         """The tested sets, and for every other pair that of a DAG."""
-        return Separators(reference, self._rows, self.starts, self.sets, otherwise)
+        x, y = self.pairs[: len(self)].T
+        only_edges = otherwise == BY_REFERENCE and bool(reference[x, y].all())
+        return Separators(reference, self._rows, self.starts, self.sets, otherwise, only_edges)
 
 
 def _longer(array: np.ndarray, length: int) -> np.ndarray:

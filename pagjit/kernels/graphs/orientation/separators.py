@@ -6,7 +6,7 @@ import numpy as np
 
 from pagjit.arrays import Ints, Marks
 from pagjit.kernels.compiler.jit import inline
-from pagjit.kernels.graphs.marks import TAIL
+from pagjit.kernels.graphs.marks import NONE, TAIL
 from pagjit.kernels.pairs import NO_ROW, PairRows, new_pair_rows, row_of
 
 BY_REFERENCE = 0
@@ -25,6 +25,7 @@ class Separators(NamedTuple):
     starts: Ints  # by row
     sets: Ints
     otherwise: int  # the start of a pair with no row
+    only_edges: bool = False  # whether every pair that is not an edge of `reference` goes by it
 
 
 _NO_PAIRS, _NO_SETS = new_pair_rows(0), np.zeros(1, np.int64)
@@ -32,7 +33,7 @@ _NO_PAIRS, _NO_SETS = new_pair_rows(0), np.zeros(1, np.int64)
 
 def separators_of(reference: Marks) -> Separators:
     """The separators of a DAG or MAG itself."""
-    return Separators(reference, _NO_PAIRS, _NO_SETS, _NO_SETS, BY_REFERENCE)
+    return Separators(reference, _NO_PAIRS, _NO_SETS, _NO_SETS, BY_REFERENCE, only_edges=True)
 
 
 @inline
@@ -40,6 +41,14 @@ def start_of(separators: Separators, x: int, y: int) -> int:
     """Where the pair's set is."""
     row = row_of(separators.rows, x, y)
     return separators.otherwise if row == NO_ROW else int(separators.starts[row])
+
+
+@inline
+def plainly_separates(separators: Separators, v: int, x: int, y: int) -> bool:
+    """Whether `separates` is true by the reference alone. This takes no look-up and no branch."""
+    reference = separators.reference
+    has_tail = (reference[x, v] == TAIL) | (reference[y, v] == TAIL)
+    return bool(separators.only_edges & (reference[x, y] == NONE) & has_tail)
 
 
 @inline

@@ -19,7 +19,7 @@ from pagjit.kernels.graphs.marks import (
     is_parent,
     slot_of,
 )
-from pagjit.kernels.graphs.orientation.separators import Separators, separates
+from pagjit.kernels.graphs.orientation.separators import Separators, plainly_separates, separates
 from pagjit.kernels.graphs.orientation.uncovered_paths import end_walks_at, extend_back
 from pagjit.kernels.graphs.steps import Steps, add_step, clear_steps, has_step
 
@@ -38,7 +38,9 @@ def r0(skeleton: Edges, separators: Separators, b: int, a: int) -> np.int8:
     """The first mark at b on the edge from a: an arrowhead if some a *-* b *-* c is unshielded
     and b is not in the set that separates a and c, and otherwise a circle."""
     for c in skeleton.neighbours[b, : skeleton.degree[b]]:
-        if skeleton.marks[a, c] == NONE and c != a and not separates(separators, b, a, c):
+        is_unshielded = (skeleton.marks[a, c] == NONE) & (c != a)
+        in_doubt = np.int64(is_unshielded) - plainly_separates(separators, b, a, c)
+        if in_doubt > 0 and not separates(separators, b, a, c):
             return ARROW
     return CIRCLE
 
