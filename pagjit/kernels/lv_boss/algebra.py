@@ -22,6 +22,7 @@ class System(NamedTuple):
     lower_inverse: Floats
     inverse: Floats
     shares: Floats  # scratch
+    damping: Floats  # one element: that of the factors
 
 
 def zero_rows(rows: int, columns: int) -> Floats:
@@ -34,13 +35,14 @@ def zero_rows(rows: int, columns: int) -> Floats:
 def new_system(size: int) -> System:
     """Room for this many unknowns."""
     return System(
-        matrix=zero_rows(size, size + 1),
-        upper=zero_rows(size, size + 1),
+        matrix=zero_rows(size, size + WIDTH),
+        upper=zero_rows(size, size + WIDTH),
         reciprocal=np.zeros(size),
         solution=np.zeros(size),
         lower_inverse=zero_rows(size, size),
         inverse=zero_rows(size, size),
         shares=np.zeros(size),
+        damping=np.zeros(1),
     )
 
 
@@ -67,12 +69,10 @@ def subtract_row(out: Floats, row: int, share: float, rows: Floats, other: int, 
 
 
 @inline
-def subtract_rows(
-    out: Floats, row: int, shares: Floats, rows: Floats, count: int, first: int, width: int
-) -> None:
-    """`out[row, first:width] -= shares[:count] @ rows[:count, first:width]`."""
-    for start in range(first - first % WIDTH, width, WIDTH):
-        value = load(out, row, start)
+def negate_sum(out: Floats, row: int, shares: Floats, rows: Floats, count: int, width: int) -> None:
+    """`out[row] = -shares[:count] @ rows[:count]`."""
+    for start in range(0, width, WIDTH):
+        value = times(0.0, 0.0)
         for k in range(count):
             value = minus(value, times(shares[k], load(rows, k, start)))
         store(out, row, start, value)
@@ -84,18 +84,14 @@ def factorise(system: System, size: int, damping: float) -> float:
 
     A pivot that is not clearly positive is made so, and the solution then still leads downhill.
     """
-    matrix, upper, reciprocal, shares = (
-        system.matrix,
-        system.upper,
-        system.reciprocal,
-        system.shares,
-    )
-    form = 0.0
+    matrix, upper, reciprocal = system.matrix, system.upper, system.reciprocal
+    form, system.damping[0] = 0.0, damping
     for i in range(size):
-        for k in range(i):
-            shares[k] = upper[k, i] * reciprocal[k]
-        set_row(upper, i, 1.0, matrix, i, size + 1)
-        subtract_rows(upper, i, shares, upper, i, i, size + 1)
+        for start in range(i - i % 4, size + 1, WIDTH):
+            row = load(matrix, i, start)
+            for k in range(i):
+                row = minus(row, times(upper[k, i] * reciprocal[k], load(upper, k, start)))
+            store(upper, i, start, row)
         reciprocal[i] = 1 / (abs(upper[i, i]) + damping * abs(matrix[i, i]) + _RIDGE)
         form += upper[i, size] ** 2 * reciprocal[i]
     return form
@@ -119,13 +115,12 @@ def invert(system: System, size: int) -> None:
         for k in range(i):
             shares[k] = system.upper[k, i] * system.reciprocal[k]
         clear_row(lower, i, size)
-        subtract_rows(lower, i, shares, lower, i, 0, i)
+        negate_sum(lower, i, shares, lower, i, i)
         lower[i, i] = 1.0
     for i in range(size):
         for k in range(i, size):
             shares[k - i] = -lower[k, i] * system.reciprocal[k]
-        clear_row(system.inverse, i, size)
-        subtract_rows(system.inverse, i, shares, lower[i:], size - i, 0, size)
+        negate_sum(system.inverse, i, shares, lower[i:], size - i, size)
 
 
 @inner

@@ -32,7 +32,6 @@ from pagjit.kernels.lv_boss.patch import (
     PARAMETERS,
     PRESENT,
     Patch,
-    Scope,
     add_edge,
     count_edges,
     drop_edge,
@@ -40,6 +39,7 @@ from pagjit.kernels.lv_boss.patch import (
     load_patch,
     new_patch,
 )
+from pagjit.kernels.lv_boss.scope import Survey, find_scope, hash_edges, new_survey
 
 _LEAST_GAIN = 0.1  # in BIC
 _MOST_WORK = 1e7  # for one climb
@@ -53,6 +53,7 @@ class Bench(NamedTuple):
     patch: Patch
     posterior: Posterior
     shortlist: Shortlist
+    survey: Survey
     saved_ends: Ints  # the sources and the targets before a move
     saved_values: Floats
 
@@ -60,7 +61,19 @@ class Bench(NamedTuple):
 def new_bench(size: int) -> Bench:
     """For a network with this many nodes."""
     saved = np.zeros((2, MOST_PARAMETERS), np.int64), np.zeros(MOST_PARAMETERS)
-    return Bench(new_patch(size), new_posterior(), new_shortlist(), *saved)
+    return Bench(new_patch(size), new_posterior(), new_shortlist(), new_survey(size), *saved)
+
+
+class Trial(NamedTuple):
+    """An edit, and how to try it."""
+
+    edges: Ints  # causes and effects in turn: first of the edges to cut, then of those to add
+    cuts: int
+    firm: bool  # the first to add must go in and stay
+    around: Ints  # nodes to refit, with all else that the patch holds
+    most_nodes: int  # in the patch, beyond which it opens no more neighbours
+    least: float  # the climb gives up on a gain well below this
+    failed: Ints  # the `hash_edges` of the patches on which it need not be tried again
 
 
 @inner
@@ -196,34 +209,29 @@ def _edit(patch: Patch, network: Network, rules: Rules, edges: Ints, cuts: int, 
 
 
 @entry
-def try_edit(
-    bench: Bench,
-    network: Network,
-    rules: Rules,
-    scope: Scope,
-    edges: Ints,
-    cuts: int,
-    firm: bool,
-    least: float,
-) -> float:
-    """What an edit and the climb from it gain in BIC; minus infinity if it cannot be made.
+def try_edit(bench: Bench, network: Network, rules: Rules, trial: Trial) -> tuple[float, int, int]:
+    """What an edit and the climb from it gain in BIC; the hash of its patch; and the work done.
 
-    `edges` lists causes and effects in turn: first of the `cuts` edges to cut, then of those to
-    add. If `firm`, the first to add must go in and stay. The climb gives up on a gain well below
-    `least`. The bench is left with the patch as the climb ends, and with the work that it took.
+    The gain is minus infinity if the edit cannot be made, or has failed before. The bench is left
+    with the patch as the climb ends.
     """
-    patch, posterior = bench.patch, bench.posterior
+    patch, posterior, least = bench.patch, bench.posterior, trial.least
     posterior.work[0] = 0
-    if not load_patch(patch, network, scope, edges):
-        return -math.inf
+    scope = find_scope(bench.survey, network, trial.edges, trial.around, trial.most_nodes)
+    key, is_new = hash_edges(network, scope), True
+    for failed in trial.failed:
+        is_new &= failed != key
+    if not is_new or not load_patch(patch, network, scope, trial.edges):
+        return -math.inf, key, 0
     before = _score(patch, posterior, network, rules, math.inf)
-    if not _edit(patch, network, rules, edges, cuts, firm):
-        return -math.inf
+    if not _edit(patch, network, rules, trial.edges, trial.cuts, trial.firm):
+        return -math.inf, key, int(posterior.work[0])
     for h in range(patch.sizes[OPEN]):
         if _is_new(patch, h):
             _score(patch, posterior, network, rules, -math.inf)
             _guess_weights(patch, posterior, h, bench.saved_values)
     score = _score(patch, posterior, network, rules, before - least + _FAR * rules.edge)
-    score = _climb(bench, network, rules, score, before - least)
-    misfit(patch, posterior)
-    return before - score if math.isfinite(before - score) else -math.inf
+    gain = before - _climb(bench, network, rules, score, before - least)
+    if gain > least - 1 or least == math.inf:  # it may be adopted
+        misfit(patch, posterior)
+    return gain if math.isfinite(gain) else -math.inf, key, int(posterior.work[0])

@@ -23,11 +23,11 @@ from pagjit.kernels.lv_boss.algebra import (
     clear_row,
     factorise,
     invert_small,
+    negate_sum,
     new_system,
     set_row,
     solve,
     subtract_row,
-    subtract_rows,
     zero_rows,
 )
 from pagjit.kernels.lv_boss.patch import (
@@ -62,6 +62,7 @@ class Posterior(NamedTuple):
     pull: Floats  # G
     expected_pull: Floats  # G, as the model expects it to be
     energy: Floats  # var(u)
+    weight: Floats  # Ψ⁻¹
     last: Floats  # the parameters before a step
     system: System  # the information and the gradient
     work: Floats  # one element: a count of the arithmetic done
@@ -78,6 +79,7 @@ def new_posterior() -> Posterior:
         pull=zero_rows(MOST_NODES, MOST_COLUMNS),
         expected_pull=zero_rows(MOST_NODES, MOST_COLUMNS),
         energy=np.zeros(MOST_NODES),
+        weight=np.zeros(MOST_NODES),
         last=np.zeros(MOST_PARAMETERS),
         system=new_system(MOST_PARAMETERS),
         work=np.zeros(1),
@@ -87,7 +89,9 @@ def new_posterior() -> Posterior:
 @inner
 def _find_filter(patch: Patch, posterior: Posterior) -> float:
     """Fill in A, P⁻¹ and K. Return ln|P|."""
-    hidden, nodes, noise = patch.sizes[OPEN], patch.sizes[NODES], patch.value
+    hidden, nodes, weight = patch.sizes[OPEN], patch.sizes[NODES], posterior.weight
+    for v in range(nodes):
+        weight[v] = 1 / patch.value[v]
     for h in range(hidden):
         clear_row(posterior.loadings, h, nodes)
         posterior.loadings[h, h] = 1.0
@@ -98,16 +102,13 @@ def _find_filter(patch: Patch, posterior: Posterior) -> float:
         for k in range(h + 1):
             total = 0.0
             for v in range(nodes):
-                total += posterior.loadings[h, v] * posterior.loadings[k, v] / noise[v]
+                total += posterior.loadings[h, v] * posterior.loadings[k, v] * weight[v]
             posterior.spread[h, k] = posterior.spread[k, h] = total
     log_determinant = invert_small(posterior.spread, hidden)
     for h in range(hidden):
-        clear_row(posterior.filter, h, nodes)
-        subtract_rows(
-            posterior.filter, h, posterior.spread[h], posterior.loadings, hidden, 0, nodes
-        )
+        negate_sum(posterior.filter, h, posterior.spread[h], posterior.loadings, hidden, nodes)
         for v in range(nodes):
-            posterior.filter[h, v] /= -noise[v]
+            posterior.filter[h, v] *= -weight[v]
     return log_determinant
 
 
@@ -125,10 +126,24 @@ def _expect(patch: Patch, posterior: Posterior) -> None:
         if x >= hidden:
             subtract_row(posterior.residual, patch.target[i], patch.value[i], moments, x, columns)
     for h in range(hidden):
-        clear_row(moments, h, columns)
-        subtract_rows(moments, h, posterior.filter[h], posterior.residual, nodes, 0, columns)
+        negate_sum(moments, h, posterior.filter[h], posterior.residual, nodes, columns)
         for x in range(hidden, columns):
             moments[x, h] = moments[h, x]
+
+
+@inner
+def _expect_open(patch: Patch, posterior: Posterior) -> None:
+    """The same for the open columns, which can be had only once the others are there."""
+    nodes, moments, residual = patch.sizes[NODES], patch.moments, posterior.residual
+    hidden = patch.sizes[OPEN]
+    for h in range(hidden):
+        for v in range(nodes):
+            residual[v, h] = moments[h, v] if v >= hidden else 0.0
+        for i in range(nodes, patch.sizes[PARAMETERS]):
+            x = patch.source[i]
+            residual[patch.target[i], h] -= patch.value[i] * moments[h, x] if x >= hidden else 0.0
+    for h in range(hidden):
+        negate_sum(moments, h, posterior.filter[h], residual, nodes, hidden)
 
 
 @inner
@@ -148,13 +163,13 @@ def misfit(patch: Patch, posterior: Posterior) -> float:
     """Minus twice the log-likelihood of one row, less 1 + ln 2π for each measured node."""
     hidden, nodes, columns = patch.sizes[OPEN], patch.sizes[NODES], patch.sizes[COLUMNS]
     total = _find_filter(patch, posterior)
-    for _ in range(2 if hidden else 1):  # the first pass gives the open columns to the second
-        _expect(patch, posterior)
+    _expect(patch, posterior)
+    _expect_open(patch, posterior)
     for v in range(nodes):
-        set_row(posterior.pull, v, 1 / patch.value[v], posterior.residual, v, columns)
+        set_row(posterior.pull, v, posterior.weight[v], posterior.residual, v, columns)
         for h in range(hidden):
             if posterior.loadings[h, v] != 0:
-                share = -posterior.loadings[h, v] / patch.value[v]
+                share = -posterior.loadings[h, v] * posterior.weight[v]
                 subtract_row(posterior.pull, v, share, patch.moments, h, columns)
         posterior.energy[v] = posterior.pull[v, v]
     for i in range(nodes, patch.sizes[PARAMETERS]):
@@ -162,7 +177,7 @@ def misfit(patch: Patch, posterior: Posterior) -> float:
         posterior.energy[v] -= patch.value[i] * posterior.pull[v, patch.source[i]]
     for v in range(nodes):
         total += math.log(patch.value[v]) + posterior.energy[v]
-        posterior.energy[v] /= patch.value[v]
+        posterior.energy[v] *= posterior.weight[v]
     return float(total - (nodes - hidden)) if _is_in_bounds(patch) else math.inf
 
 
@@ -177,10 +192,10 @@ def edge_information(
     patch: Patch, posterior: Posterior, x: int, v: int, first: int, out: Floats
 ) -> None:
     """Between the weight of x --> v and each free one, from parameter `first` on."""
-    pull = posterior.expected_pull
+    pull, precision, moments = posterior.expected_pull, posterior.precision[v], patch.moments[x]
     for j in range(first, patch.sizes[FREE]):
         y, w = patch.source[j], patch.target[j]
-        out[j] = posterior.precision[v, w] * patch.moments[x, y] + pull[v, y] * pull[w, x]
+        out[j] = precision[w] * moments[y] + pull[v, y] * pull[w, x]
 
 
 @inner
@@ -189,12 +204,13 @@ def _find_expectations(patch: Patch, posterior: Posterior) -> None:
     hidden, nodes = patch.sizes[OPEN], patch.sizes[NODES]
     for v in range(nodes):
         clear_row(posterior.precision, v, nodes)
-        posterior.precision[v, v] = 1 / patch.value[v]
+        posterior.precision[v, v] = posterior.weight[v]
         for x in range(patch.sizes[COLUMNS]):
             posterior.expected_pull[v, x] = posterior.pull[v, x] * is_above(patch, v, x)
         for h in range(hidden):
-            share = posterior.loadings[h, v] / patch.value[v]
-            subtract_row(posterior.precision, v, share, posterior.filter, h, nodes)
+            if posterior.loadings[h, v] != 0:
+                share = posterior.loadings[h, v] * posterior.weight[v]
+                subtract_row(posterior.precision, v, share, posterior.filter, h, nodes)
             if not is_above(patch, v, h):
                 posterior.expected_pull[v, h] = -posterior.filter[h, v]
 

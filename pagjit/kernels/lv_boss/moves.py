@@ -10,7 +10,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import inline, inner
-from pagjit.kernels.lv_boss.algebra import clear_row, factorise, invert, subtract_rows, zero_rows
+from pagjit.kernels.lv_boss.algebra import factorise, invert, negate_sum, zero_rows
 from pagjit.kernels.lv_boss.fitting import LEAST_DAMPING, Posterior, edge_information, gradient
 from pagjit.kernels.lv_boss.network import Network
 from pagjit.kernels.lv_boss.patch import (
@@ -57,6 +57,7 @@ class Shortlist(NamedTuple):
     change: Floats
     edges: Ints
     children: Ints  # scratch, by node
+    parents: Ints  # scratch: those of one node
     saving: Floats  # scratch, by parameter: the cost of its edge, or 0 if that must stay
     cross: Floats  # scratch: a new edge's information with each parameter
     shift: Floats  # scratch, one row: how the parameters move with its weight
@@ -68,6 +69,7 @@ def new_shortlist() -> Shortlist:
         change=np.zeros(SHORTLIST),
         edges=np.zeros((SHORTLIST, 3), np.int64),
         children=np.zeros(MOST_NODES, np.int64),
+        parents=np.zeros(MOST_PARAMETERS, np.int64),
         saving=np.zeros(MOST_PARAMETERS),
         cross=np.zeros(MOST_PARAMETERS),
         shift=zero_rows(1, MOST_PARAMETERS),
@@ -185,8 +187,7 @@ def _note_addition(
     for w in range(nodes):
         cross[w] = posterior.precision[v, w] * posterior.expected_pull[w, x]
     edge_information(patch, posterior, x, v, nodes, cross)
-    clear_row(shift, 0, size)
-    subtract_rows(shift, 0, cross, inverse, size, 0, size)
+    negate_sum(shift, 0, cross, inverse, size, size)
     own = posterior.precision[v, v] * patch.moments[x, x] + posterior.expected_pull[v, x] ** 2
     information, slope = own, gradient(patch, posterior, x, v)
     for i in range(size):
@@ -207,17 +208,17 @@ def _note_addition(
 
 
 @inner
-def _is_promising(patch: Patch, posterior: Posterior, x: int, v: int, least: float) -> bool:
+def _is_promising(
+    patch: Patch, posterior: Posterior, x: int, v: int, parents: Ints, least: float
+) -> bool:
     """A cheap guess at whether the score statistic of x --> v, for one row, reaches `least`."""
     moments = patch.moments
     statistic = gradient(patch, posterior, x, v) ** 2 / (posterior.precision[v, v] * moments[x, x])
     if statistic < least / 8:
         return False
     shared = 0.0
-    for i in range(patch.sizes[NODES], patch.sizes[FREE]):
-        if patch.target[i] == v:
-            y = patch.source[i]
-            shared = max(shared, moments[x, y] ** 2 / (moments[x, x] * moments[y, y]))
+    for y in parents:
+        shared = max(shared, moments[x, y] ** 2 / (moments[x, x] * moments[y, y]))
     return bool(statistic > least * (1 - shared))
 
 
@@ -232,7 +233,8 @@ def fill_shortlist(
         shortlist.edges[k, SOURCE] = shortlist.edges[k, DROPPED] = -1
     for h in range(hidden):
         shortlist.children[h] = count_edges(patch, patch.source, h)
-    factorise(posterior.system, size, LEAST_DAMPING)
+    if posterior.system.damping[0] != LEAST_DAMPING:  # or the fit has left these very factors
+        factorise(posterior.system, size, LEAST_DAMPING)
     posterior.work[0] += 2 * size**2 * (1 + size / 100)
     invert(posterior.system, size)
     _note_drops(patch, posterior, network, rules, shortlist)
@@ -240,12 +242,16 @@ def fill_shortlist(
     for v in range(patch.sizes[NODES]):
         if not patch.core[v] or (v < hidden and shortlist.children[v] == 0):
             continue
+        parents, count = shortlist.parents, 0
+        for i in range(patch.sizes[NODES], size):
+            parents[count] = patch.source[i]
+            count += patch.target[i] == v
         for x in range(patch.sizes[COLUMNS]):
             if patch.status[x, v] != ABSENT or is_above(patch, v, x):
                 continue
             if _is_closed(patch, network, x) or (x < hidden and shortlist.children[x] == 0):
                 continue
-            if _is_promising(patch, posterior, x, v, least) and may_add(
+            if _is_promising(patch, posterior, x, v, parents[:count], least) and may_add(
                 patch, network, rules, x, v
             ):
                 cost = _edge_cost(patch, network, rules, x, v)

@@ -17,6 +17,8 @@ class Network(NamedTuple):
     parents: Ints  # those of v are `parents[v, : counts[v]]`
     weights: Floats  # beside `parents`
     counts: Ints
+    children: Ints  # likewise those of a hidden h, which `sort_nodes` lists
+    child_counts: Ints
     noise: Floats  # the variance of each node given its parents
     floor: Floats  # the least that its noise may be
     order: Ints  # parents first
@@ -25,8 +27,16 @@ class Network(NamedTuple):
 
 @entry
 def sort_nodes(network: Network) -> None:
-    """Repair the order, moving each node's ancestors up to just before it."""
+    """Repair the order, moving each node's ancestors up to just before it. List the children."""
     size = len(network.order)
+    for v in range(size):
+        network.child_counts[v] = 0
+    for v in range(size):
+        for k in range(network.counts[v]):
+            h = network.parents[v, k]
+            if h >= network.measured:
+                network.children[h, network.child_counts[h]] = v
+                network.child_counts[h] += 1
     roots, stack = network.order.copy(), np.empty(size, np.int64)
     followed = np.zeros(size, np.int64)  # one more than the parents followed; 0 until it is met
     placed = 0

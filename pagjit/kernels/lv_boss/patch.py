@@ -14,6 +14,7 @@ from pagjit.arrays import Flags, Floats, Ints, Marks
 from pagjit.kernels.compiler.jit import inline, inner
 from pagjit.kernels.lv_boss.algebra import zero_rows
 from pagjit.kernels.lv_boss.network import Network
+from pagjit.kernels.lv_boss.scope import Scope
 
 MOST_NODES = 63  # a set of them is the bits of one integer
 MOST_COLUMNS = 160
@@ -23,14 +24,6 @@ MOST_PARAMETERS = 319
 OPEN, NODES, COLUMNS, FREE, PARAMETERS = range(5)
 # The values of `Patch.status`. A kept edge may not be dropped, and a barred one may not be added.
 ABSENT, BARRED, PRESENT, KEPT = range(4)
-
-
-class Scope(NamedTuple):
-    """The nodes of the network that make up a patch."""
-
-    nodes: Ints
-    opened: int  # how many of them, from the first on
-    core: Flags  # beside `nodes`
 
 
 class Patch(NamedTuple):
@@ -161,14 +154,15 @@ def load_patch(patch: Patch, network: Network, scope: Scope, others: Ints) -> bo
     if not fits or parameters > MOST_PARAMETERS:
         return False
     for x in range(sizes[COLUMNS]):
+        row, source = patch.moments[x], network.moments[patch.member[x]]
         for y in range(sizes[COLUMNS]):
-            patch.moments[x, y] = network.moments[patch.member[x], patch.member[y]]
+            row[y] = source[patch.member[y]]
         for v in range(len(nodes)):
             patch.status[x, v] = ABSENT
     for v in range(len(nodes)):
         node = nodes[v]
         patch.value[v], patch.floor[v] = network.noise[node], network.floor[node]
-        patch.core[v] = scope.core[v]
+        patch.core[v] = scope.core[node]
         for k in range(network.counts[node]):
             add_edge(patch, patch.column[network.parents[node, k]], v, network.weights[node, k])
     for node in network.order:

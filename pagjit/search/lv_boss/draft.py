@@ -1,6 +1,6 @@
 """The DAG with hidden nodes that the search improves, with a way back from each change."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.lv_boss.climbing import Bench
 from pagjit.kernels.lv_boss.network import Network, mark_descendants, sort_nodes
+from pagjit.kernels.lv_boss.patch import MOST_NODES
 from pagjit.kernels.models.linear import SINGULAR
 
 Arc = tuple[int, int]  # cause and effect
@@ -43,6 +44,8 @@ class Draft:
             parents=np.zeros((size, width), np.int64),
             weights=np.zeros((size, width)),
             counts=np.zeros(size, np.int64),
+            children=np.zeros((size, MOST_NODES), np.int64),
+            child_counts=np.zeros(size, np.int64),
             noise=np.ones(size),
             floor=np.full(size, _HIDDEN_FLOOR),
             order=np.arange(size),
@@ -60,7 +63,7 @@ class Draft:
             network.counts[v] = len(causes)
             network.noise[v] = max(SINGULAR, correlation[v, v] - weights @ correlation[v, causes])
             precision[[v, *causes]] += np.append(1, weights**2) / network.noise[v]
-            self._relink(v)
+            self._relink(v, frozenset(causes))
         network.floor[:measured] = _FLOOR / precision
         sort_nodes(network)
 
@@ -78,12 +81,14 @@ class Draft:
         """Its parents and children."""
         return self.parents[v] | self.children[v]
 
-    def between(self, these: Iterable[int], those: Iterable[int]) -> tuple[Arc, ...]:
+    def between(self, these: Iterable[int], those: Collection[int]) -> tuple[Arc, ...]:
         """The edges, either way, with an end in each group."""
-        others, edges = set(those), set[Arc]()
+        edges = set[Arc]()
         for v in these:
-            edges.update((x, v) for x in self.parents[v] & others)
-            edges.update((v, y) for y in self.children[v] & others)
+            for x in self.parents[v].intersection(those):
+                edges.add((x, v))
+            for y in self.children[v].intersection(those):
+                edges.add((v, y))
         return tuple(sorted(edges))
 
     def descendants(self, v: int) -> Flags:
@@ -133,15 +138,15 @@ class Draft:
         network, nodes = self.network, equations.nodes
         network.parents[nodes], network.weights[nodes] = equations.parents, equations.weights
         network.counts[nodes], network.noise[nodes] = equations.counts, equations.noise
-        for v in nodes.tolist():
-            self._relink(v)
+        listed = zip(equations.parents.tolist(), equations.counts.tolist(), strict=True)
+        for v, (parents, count) in zip(nodes.tolist(), listed, strict=True):
+            self._relink(v, frozenset(parents[:count]))
         for h, row in zip(nodes.tolist(), equations.moments, strict=False):
             network.moments[h] = network.moments[:, h] = row
             network.floor[h] = min(network.noise[h], _HIDDEN_FLOOR)
         sort_nodes(network)
 
-    def _relink(self, v: int) -> None:
-        parents = frozenset(self.network.parents[v, : self.network.counts[v]].tolist())
+    def _relink(self, v: int, parents: frozenset[int]) -> None:
         if parents != self.parents[v]:
             for x in self.parents[v] ^ parents:
                 self.children[x] ^= {v}

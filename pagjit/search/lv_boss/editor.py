@@ -1,13 +1,15 @@
 """Trying edits on a draft, keeping those that gain, and taking them back."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from itertools import chain
 
 import numpy as np
 
-from pagjit.kernels.lv_boss.climbing import Bench, new_bench, try_edit
+from pagjit.arrays import Ints
+from pagjit.kernels.direct import for_types_of
+from pagjit.kernels.lv_boss.climbing import Bench, Trial, new_bench, try_edit
 from pagjit.kernels.lv_boss.moves import Rules
-from pagjit.kernels.lv_boss.patch import Scope
 from pagjit.search.lv_boss.draft import Arc, Draft, Equations
 from pagjit.search.lv_boss.edits import NEW, Edit
 from pagjit.search.lv_boss.knowledge import allows
@@ -17,6 +19,7 @@ _LEAST_GAIN = 0.5  # in BIC; less may be the error of a fit
 _USUAL_NODES, _SETTLING_NODES = 16, 48  # in a patch, beyond which it opens no more neighbours
 # In the kernels' count of arithmetic. Sparse tables use about a quarter of the allowance.
 _WORK_PER_VARIABLE, _WORK_PER_TRY = 6e6, 1e4
+_NONE = np.zeros(0, np.int64)
 
 
 class Editor:
@@ -26,7 +29,9 @@ class Editor:
         self.draft, self.rules, self._problem = draft, rules, problem
         self._benches: dict[int, Bench] = {}
         self._work = [0.0] * problem.control.threads
-        self._gains: dict[int, float] = {}  # by a hash of the edit and the edges of its patch
+        self._kernel: Callable[..., tuple[float, int, int]] | None = None
+        # The gains that were too small, by a hash of the edit and one of the edges of its patch
+        self._failures: dict[int, dict[int, float]] = {}
         self._history: list[tuple[Equations, set[Arc]]] = []
 
     @property
@@ -41,16 +46,18 @@ class Editor:
 
     def gain(self, edit: Edit, least: float, thread: int = 0) -> float:
         """What the edit would gain. Any answer up to `least` means only "not enough"."""
-        new = self.draft.free_node() if edit.adds and edit.adds[0][0] == NEW else NEW
-        if new is None:
-            return -math.inf
-        edges = [new if v == NEW else v for edge in edit.cuts + edit.adds for v in edge]
-        scope = self._scope(edges, edit.around, _USUAL_NODES)
-        key = hash((edit, least, *[self.draft.parents[v] for v in scope.nodes.tolist()]))
-        if self._gains.get(key, math.inf) <= least:
-            return self._gains[key]
-        self._gains[key] = gain = self._try(edit, scope, edges, least, thread)
-        return gain
+        edges = [*chain(*edit.cuts, *edit.adds)]
+        if edit.adds and edit.adds[0][0] == NEW:
+            if (new := self.draft.free_node()) is None:
+                return -math.inf
+            edges = [new if v == NEW else v for v in edges]
+        failures = self._failures.setdefault(hash((edit, least)), {})
+        around, failed = _array(edit.around), _array(failures)
+        trial = Trial(
+            _array(edges), len(edit.cuts), edit.firm, around, _USUAL_NODES, float(least), failed
+        )
+        gain, key = self._try(trial, thread)
+        return failures.setdefault(key, gain) if gain <= least else gain
 
     def apply(self, edit: Edit, least: float = _LEAST_GAIN) -> float | None:
         """Make the edit if it gains more than `least`, and return the gain."""
@@ -79,9 +86,9 @@ class Editor:
 
     def refit(self, h: int, tolerance: float) -> None:
         """Fit the weights around a hidden node, and change no edge."""
-        scope = self._scope([], (h,), _SETTLING_NODES)
+        trial = Trial(_NONE, 0, True, _array([h]), _SETTLING_NODES, math.inf, _NONE)
         usual, self.rules = self.rules, self.rules._replace(tolerance=tolerance)
-        if self._try(Edit(), scope, [], math.inf, 0) > -math.inf:
+        if self._try(trial, 0)[0] > -math.inf:
             self.draft.adopt(self._benches[0])
         self.rules = usual
 
@@ -102,33 +109,17 @@ class Editor:
         """Start a new history."""
         self._history.clear()
 
-    def _try(self, edit: Edit, scope: Scope, edges: list[int], least: float, thread: int) -> float:
+    def _try(self, trial: Trial, thread: int) -> tuple[float, int]:
+        """The gain, and the hash of the patch. One that has failed before takes no work."""
         if thread not in self._benches:
             self._benches[thread] = new_bench(len(self.draft.parents))
-        bench, network, listed = (
-            self._benches[thread],
-            self.draft.network,
-            np.array(edges, np.int64),
-        )
-        gain = try_edit(bench, network, self.rules, scope, listed, len(edit.cuts), edit.firm, least)
-        self._work[thread] += int(bench.posterior.work[0]) + _WORK_PER_TRY
-        return round(gain, 3)  # so that rounding noise does not order equal gains
+        arguments = self._benches[thread], self.draft.network, self.rules, trial
+        self._kernel = self._kernel or for_types_of(try_edit, *arguments)
+        gain, key, work = self._kernel(*arguments)
+        if work or key not in trial.failed:
+            self._work[thread] += work + _WORK_PER_TRY
+        return round(gain, 3), key  # so that rounding noise does not order equal gains
 
-    def _scope(self, edges: list[int], around: tuple[int, ...], most: int) -> Scope:
-        """Open the hidden nodes that an edit names, and the nearest others up to `most` nodes."""
-        draft, measured = self.draft, self.draft.measured
-        named = {*edges[1::2], *around, *(x for x in edges[::2] if x >= measured)}
-        opened = sorted(h for h in named if h >= measured)
-        nodes = named.union(*(draft.children[h] for h in opened))
-        core = {v for v in nodes if v < measured}.union(opened)
-        queue = sorted(named) + sorted(nodes - named)
-        for v in queue:
-            for h in sorted(x for x in draft.parents[v] | {v} if x >= measured):
-                if h not in opened and len(wider := nodes | draft.children[h] | {h}) <= most:
-                    queue += sorted(wider - nodes) if around else []
-                    nodes = wider
-                    opened.append(h)
-        if around:
-            core = {v for v in nodes if v < measured}.union(opened)
-        listed = opened + sorted(nodes.difference(opened))
-        return Scope(np.array(listed), len(opened), np.array([v in core for v in listed]))
+
+def _array(numbers: Collection[int]) -> Ints:
+    return np.fromiter(numbers, np.int64, len(numbers)) if numbers else _NONE

@@ -43,8 +43,8 @@ def growths(draft: Draft, h: int) -> Iterator[Edit]:
     children, parents = draft.children[h], draft.parents[h]
     family = children | {h}
     near = parents.union(children, *map(draft.neighbours, children)) - {h}
-    links = {x: len(draft.neighbours(x) & family) for x in near}
-    for x in sorted(near, key=lambda x: (-links[x], x)):
+    links = [(-len(draft.parents[x] & family) - len(draft.children[x] & family), x) for x in near]
+    for _, x in sorted(links):
         if x < draft.measured:
             cuts = draft.between([x], family)
         else:  # edges between the children of two hidden nodes hint at one between those

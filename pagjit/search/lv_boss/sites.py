@@ -35,7 +35,7 @@ def triples(draft: Draft, near: set[int], stop: Flags) -> list[Site]:
 
 def pairs(draft: Draft, near: set[int]) -> list[Site]:
     """The ends of each edge between measured nodes that has one in `near`."""
-    edges = draft.between(near, range(len(draft.parents)))
+    edges = draft.between(near, set(range(len(draft.parents))))
     return _strongest(
         draft, [(min(edge), max(edge)) for edge in edges if max(edge) < draft.measured]
     )
