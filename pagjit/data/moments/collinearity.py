@@ -50,7 +50,11 @@ def _close_to_earlier(moments: Moments) -> list[int]:
     for first in range(0, len(correlation), _BAND):
         band = correlation[first : first + _BAND]
         left, corner = band[:, :first], np.tril(band[:, first : first + _BAND], -1)
-        extremes = left.max(axis=1, initial=0), -left.min(axis=1, initial=0), abs(corner).max(axis=1)
+        extremes = (
+            left.max(axis=1, initial=0),
+            -left.min(axis=1, initial=0),
+            abs(corner).max(axis=1),
+        )
         largest[first : first + _BAND] = np.max(extremes, axis=0)
     most_explained = np.add.reduceat(largest**2, starts[:-1])
     return np.flatnonzero(most_explained > 1 - SINGULAR).tolist()

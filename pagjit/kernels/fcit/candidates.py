@@ -59,12 +59,13 @@ class Room(NamedTuple):
     dropped: Ints  # D, as places in `common`
     avoided: Ints  # F, then D
     given: Ints
+    ordered: Ints
 
 
 def new_room(graph: Edges) -> Room:
     """Room for this graph, for as long as it does not change."""
     size = len(graph.marks)
-    flags, lists = np.zeros(size, np.bool_), np.empty((7, size), np.int64)
+    flags, lists = np.zeros(size, np.bool_), np.empty((8, size), np.int64)
     return Room(new_blocking(graph), new_colliders(size), flags, *lists)
 
 
@@ -88,8 +89,19 @@ def pattern(graph: Edges, x: int, y: int, given: Ints) -> int:
     return key
 
 
+@inline
+def _common_last(graph: Edges, x: int, y: int, given: Ints, out: Ints) -> Ints:
+    """Candidates differ in their common neighbours, and a test reuses what begins alike."""
+    count = 0
+    for last in range(2):
+        for z in given:
+            out[count] = z
+            count += ((graph.marks[x, z] != NONE) & (graph.marks[y, z] != NONE)) == last
+    return out[:count]
+
+
 @inner
-def _separates(job: Job, findings: Findings, pair: int, given: Ints) -> bool:
+def _separates(job: Job, findings: Findings, pair: int, given: Ints, room: Room) -> bool:
     """Whether a set with a new pattern separates the pair. Test it, unless that is remembered."""
     tester, memory = job.tester, job.memory
     x, y = findings.pairs[pair, 0], findings.pairs[pair, 1]
@@ -109,7 +121,7 @@ def _separates(job: Job, findings: Findings, pair: int, given: Ints) -> bool:
     if slot < used:
         p = memory.p[slot >> 3, row, slot & 7]
     else:
-        p = p_value(tester.model, x, y, given)
+        p = p_value(tester.model, x, y, _common_last(job.graph, x, y, given, room.ordered))
         findings.tests[pair] += 1
         if row >= 0 and slot < _REMEMBERED:
             memory.keys[slot >> 3, row, slot & 7], memory.p[slot >> 3, row, slot & 7] = key, p
@@ -168,13 +180,12 @@ def _try_guess(
         for i in range(dropped):
             avoided[guessed + i] = v = room.common[room.dropped[i]]
             may_be_colliders &= CIRCLE in (marks[x, v], marks[y, v])
-        if _separates(
-            job, findings, pair, room.given[: _without(blocked, avoided[guessed:], room.given)]
-        ):
+        size = _without(blocked, avoided[guessed:], room.given)
+        if _separates(job, findings, pair, room.given[:size], room):
             return -1
         if may_be_colliders:
             size = _block(job, x, y, avoided, room.blocking, room.given)
-            if _separates(job, findings, pair, room.given[:size]):
+            if _separates(job, findings, pair, room.given[:size], room):
                 return -1
         dropped, budget = next_subset(room.dropped, dropped, common), budget - 1
     return budget

@@ -12,7 +12,7 @@ def _stays_parent(graph: Edges, separators: Separators, b: int, c: int) -> bool:
     if r0(graph, separators, b, c) == ARROW:
         return False
     for a in graph.neighbours[b, : graph.degree[b]]:
-        is_into = graph.marks[a, b] == ARROW and graph.marks[c, a] == NONE and a != c
+        is_into = (graph.marks[a, b] == ARROW) & (graph.marks[c, a] == NONE) & (a != c)
         if is_into and r0(graph, separators, b, a) == ARROW:
             return True
     return False
@@ -29,12 +29,9 @@ def is_refuted(graph: Edges, separators: Separators, x: int, y: int) -> bool:
         if marks[y, z] == NONE or separates(separators, z, x, y):
             continue
         for m in graph.neighbours[z, : graph.degree[z]]:
-            for end in (x, y):
-                if (
-                    is_parent(marks, z, m)
-                    and is_parent(marks, m, end)
-                    and _stays_parent(graph, separators, z, m)
-                    and _stays_parent(graph, separators, m, end)
-                ):
-                    return True
+            to_x, to_y = is_parent(marks, m, x), is_parent(marks, m, y)
+            if is_parent(marks, z, m) & (to_x | to_y) and _stays_parent(graph, separators, z, m):
+                for end in (x, y):
+                    if is_parent(marks, m, end) and _stays_parent(graph, separators, m, end):
+                        return True
     return False

@@ -93,13 +93,13 @@ def put_edge(graph: Edges, a: int, b: int, at_a: np.int8, at_b: np.int8) -> None
 @inline
 def is_edge(marks: Marks, a: int, b: int, at_a: np.int8, at_b: np.int8) -> bool:
     """Whether the edge between a and b has these marks."""
-    return bool(marks[b, a] == at_a and marks[a, b] == at_b)
+    return bool((marks[b, a] == at_a) & (marks[a, b] == at_b))
 
 
 @inline
 def is_parent(marks: Marks, a: int, b: int) -> bool:
     """Whether a --> b."""
-    return bool(marks[a, b] == ARROW and marks[b, a] == TAIL)
+    return bool((marks[a, b] == ARROW) & (marks[b, a] == TAIL))  # `and` would be one more branch
 
 
 @inline

@@ -53,7 +53,9 @@ def _trace_into(graph: Edges, state: Blocking, v: int, after: int, at_arrowheads
     for slot in range(graph.degree[v]):
         u = graph.neighbours[v, slot]
         fits = has(state.walks, SCOPE, u) & (u != after)
-        if fits & (graph.marks[u, v] == ARROW or not at_arrowheads) and was_walked(state.walks, u, v):
+        if fits & (graph.marks[u, v] == ARROW or not at_arrowheads) and was_walked(
+            state.walks, u, v
+        ):
             add_step(graph, state.traced, v, slot)
 
 

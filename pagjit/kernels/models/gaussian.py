@@ -30,6 +30,8 @@ MOST_PIVOTS = 1024  # parents, or variables to condition on
 
 # The elements of `Gaussian.kept`
 _ROWS, _WIDTH, _OWNER = range(3)
+_A_TEST = -2  # as the owner
+_STEP = 4  # columns: a vector that begins at a multiple of this is aligned
 
 
 class Gaussian(NamedTuple):
@@ -40,8 +42,9 @@ class Gaussian(NamedTuple):
     cost: float  # of one parameter, in BIC
     threshold: float  # the squared partial correlation that pays for it
     excerpt: Floats  # the correlations among a few variables, in the rows that are needed
+    listed: Ints  # those variables, for a test
     panel: Panel
-    pivots: Ints  # the variable of each of the panel's rows
+    pivots: Ints  # the variable of each of the panel's rows; in a test, its place among those
     kept: Ints  # how many of those rows are valid, how far, and for whose shortlist (-1: none)
     left: Floats  # one row: each column's variance given the parents
 
@@ -50,14 +53,15 @@ def new_gaussian(correlation: Floats, n: float, penalty: float) -> Gaussian:
     """The family for a padded correlation matrix of n rows."""
     size, cost = len(correlation), penalty * math.log(n)
     room = int(min(size, n, MOST_PIVOTS)) + 2
-    few = max(room + WIDTH, min(size, LONGEST_SHORTLIST))
+    few = max(room, min(size, LONGEST_SHORTLIST))
     return Gaussian(
         correlation=correlation,
         n=n,
         cost=cost,
         threshold=-math.expm1(-cost / n),
         excerpt=new_rows(few, few + WIDTH),
-        panel=Panel(new_rows(room, size + room), np.empty(room), np.empty(room)),
+        listed=np.empty(room, np.int64),
+        panel=Panel(new_rows(room, max(size, WIDTH) + room), np.empty(room), np.empty(room)),
         pivots=np.empty(room, np.int64),
         kept=np.zeros(3, np.int64),
         left=new_rows(1, size + room),
@@ -114,14 +118,13 @@ def _note_wants(model: Gaussian, k: int, variance: float, addable: Flags, moves:
             left = minus(left, times(times(weights[j], row), row))
         store(model.left, 0, start, left)
         passing = above(times(covariance, covariance), times(model.threshold * variance, left))
-        passing &= above(left, SINGULAR)
         while passing and may_grow:
             column = start + lowest_bit(passing)
             passing &= passing - 1
             if column >= size:
                 break
             x = moves.shortlist[column] if listed else column
-            if addable[x]:
+            if addable[x] and model.left[0, column] > SINGULAR:
                 note(moves, x, rows[k, column] ** 2 / (variance * model.left[0, column]))
 
 
@@ -142,25 +145,45 @@ def _evaluate(model: Gaussian, y: int, parents: Ints, addable: Flags, moves: Mov
     return model.n * math.log(variance) + model.cost * k
 
 
+@inline
+def _place_in_excerpt(model: Gaussian, x: int, y: int, given: Ints) -> int:
+    """Make `pivots` the places of the given, x and y. Return how many rows are still right.
+
+    FCIT goes through the subsets of one set, so an excerpt is kept for as long as it will do.
+    """
+    k, kept, pivots, listed = len(given), model.kept, model.pivots, model.listed
+    count, place, same = kept[_WIDTH] if kept[_OWNER] == _A_TEST else 0, 0, 0
+    for i in range(k + 2):
+        v = given[i] if i < k else x if i == k else y
+        while place < count and listed[place] != v:
+            place += 1
+        same += (same == i) & (i < kept[_ROWS]) & (pivots[i] == place)
+        pivots[i], place = place, place + 1
+    if place <= count:
+        return same
+    for i in range(k + 2):
+        pivots[i], listed[i] = i, given[i] if i < k else x if i == k else y
+    for i in range(k + 2):  # elimination reads only the upper triangle
+        source, row = model.correlation[listed[i]], model.excerpt[i]
+        store(model.excerpt, i, k + 2, times(0.0, 0.0))
+        for j in range(i - i % _STEP, k + 2):
+            row[j] = source[listed[j]]
+    kept[_WIDTH], kept[_OWNER] = k + 2, _A_TEST
+    return 0
+
+
 @implements(p_value, Gaussian)
 def _fisher_z(model: Gaussian, x: int, y: int, given: Ints) -> float:
-    k, pivots, weights = len(given), model.pivots, model.panel.weights
+    k, pivots, weights, kept = len(given), model.pivots, model.panel.weights, model.kept
     if model.n <= k + 3 or k + 2 > len(pivots):
         return 0.0
-    for i in range(k):
-        pivots[i] = given[i]
-    pivots[k], pivots[k + 1], model.kept[_ROWS] = min(x, y), max(x, y), 0
-    # The columns end with a vector, so that the last rows, which cost most, need only that one.
-    width = (k + 1 + WIDTH) // WIDTH * WIDTH
-    among, gap = model.excerpt[:width], width - k - 2
-    for i in range(k + 2):
-        source, row = model.correlation[pivots[i]], among[gap + i, gap:]
-        store(among, gap + i, (gap + i) // WIDTH * WIDTH, times(0.0, 0.0))
-        for j in range(i, k + 2):  # elimination reads only the upper triangle
-            row[j] = source[pivots[j]]
-    for i in range(k + 2):
-        if eliminate(model.panel, among, i, gap + i, (gap + i) // WIDTH * WIDTH, width) <= SINGULAR:
+    same = _place_in_excerpt(model, min(x, y), max(x, y), given)
+    among = model.excerpt[: kept[_WIDTH]]
+    for i in range(same, k + 2):
+        kept[_ROWS], first = i, pivots[i] - pivots[i] % _STEP
+        if eliminate(model.panel, among, i, pivots[i], first, len(among)) <= SINGULAR:
             return 0.0
     # atanh of the partial correlation
-    z = math.asinh(abs(model.panel.rows[k, width - 1]) * math.sqrt(weights[k] * weights[k + 1]))
+    shared = abs(model.panel.rows[k, pivots[k + 1]])
+    z = math.asinh(shared * math.sqrt(weights[k] * weights[k + 1]))
     return math.erfc(z * math.sqrt((model.n - k - 3) / 2))

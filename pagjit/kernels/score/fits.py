@@ -29,6 +29,7 @@ NO_FIT = 0
 KEY, START, WANTS, END, DROP = range(5)
 # The elements of `Fits.state`
 COUNT, USED, FULL = range(3)
+_LAST_NODE = 0xFFFF
 
 
 class Fits(NamedTuple):
@@ -201,12 +202,13 @@ def _toggle(fits: Fits, fit: int, x: int) -> int:
 @inline
 def _best_want(fits: Fits, fit: int, rank: Ints, before: int) -> int:
     """The strongest want with a rank below `before`, or -1."""
-    best, strongest = -1, np.float32(0)
+    strongest = 0
     for i in range(fits.heads[fit, WANTS], fits.heads[fit, END]):
-        strength = fits.strengths[i] * (rank[fits.members[i]] < before)  # no branch to mispredict
-        if strength > strongest:
-            best, strongest = fits.members[i], strength
-    return best
+        # No branch to mispredict. Positive floats are in the order of their bits.
+        x = fits.members[i]
+        key = np.float32(fits.strengths[i]).view(np.int32) << 16 | _LAST_NODE - x
+        strongest = max(strongest, key & (rank[x] - before) >> 63)
+    return _LAST_NODE - (strongest & _LAST_NODE) if strongest > _LAST_NODE else -1
 
 
 @inner

@@ -64,7 +64,7 @@ def r1(graph: Edges, b: int, c: int) -> bool:
     """a *-> b o-* c, with a and c not adjacent, gives b --> c."""
     marks = graph.marks
     for a in graph.neighbours[b, : graph.degree[b]]:
-        if marks[a, b] == ARROW and marks[c, a] == NONE and a != c:
+        if (marks[a, b] == ARROW) & (marks[c, a] == NONE) & (a != c):
             _settle(marks, b, c, ARROW)
             return _settle(marks, c, b, TAIL)
     return False
@@ -75,7 +75,7 @@ def r2(graph: Edges, c: int, a: int) -> bool:
     """a --> b *-> c or a *-> b --> c, with a *-o c, gives a *-> c."""
     marks = graph.marks
     for b in graph.neighbours[c, : graph.degree[c]]:
-        if marks[a, b] == marks[b, c] == ARROW and TAIL in (marks[b, a], marks[c, b]):
+        if (marks[a, b] == ARROW) & (marks[b, c] == ARROW) and TAIL in (marks[b, a], marks[c, b]):
             return _settle(marks, a, c, ARROW)
     return False
 
