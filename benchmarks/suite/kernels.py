@@ -23,7 +23,7 @@ from pagjit.kernels.score.ordering import load, new_ordering
 from pagjit.search.knowledge.constraints import least_dag
 from pagjit.search.options import Options
 from pagjit.search.runtime.problem import Problem
-from pagjit.search.score.cache import FitTable
+from pagjit.search.score.cache import ParentSetTable
 from pagjit.search.score.starts import find_dag
 
 from .inputs import simulation
@@ -77,13 +77,13 @@ class Orders(_Kernels):
 
     def _from_scratch(self):
         constraints, state = self.problem.constraints, new_ordering(self.problem.size)
-        fits = FitTable(self.problem, constraints).fits
-        load(fits, state, least_dag(constraints), _NO_SWAPS, True)
+        sets = ParentSetTable(self.problem, constraints).sets
+        load(sets, state, least_dag(constraints), _NO_SWAPS, True)
         state.awake[:] = True
-        return fits, state
+        return sets, state
 
     def time_fits(self, _):
-        FitTable(self.problem, self.problem.constraints).score(self.best)
+        ParentSetTable(self.problem, self.problem.constraints).score(self.best)
 
     def time_reinsertion_sweeps(self, _):
         reinsert(*self._from_scratch())

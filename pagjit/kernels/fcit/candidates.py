@@ -90,14 +90,13 @@ def pattern(graph: Edges, x: int, y: int, given: Ints) -> int:
 
 
 @inline
-def _common_last(graph: Edges, x: int, y: int, given: Ints, out: Ints) -> Ints:
+def _put_common_last(graph: Edges, x: int, y: int, given: Ints, out: Ints) -> None:
     """Candidates differ in their common neighbours, and a test reuses what begins alike."""
     count = 0
     for last in range(2):
         for z in given:
             out[count] = z
             count += ((graph.marks[x, z] != NONE) & (graph.marks[y, z] != NONE)) == last
-    return out[:count]
 
 
 @inner
@@ -121,7 +120,8 @@ def _separates(job: Job, findings: Findings, pair: int, given: Ints, room: Room)
     if slot < used:
         p = memory.p[slot >> 3, row, slot & 7]
     else:
-        p = p_value(tester.model, x, y, _common_last(job.graph, x, y, given, room.ordered))
+        _put_common_last(job.graph, x, y, given, room.ordered)
+        p = p_value(tester.model, x, y, room.ordered[: len(given)])
         findings.tests[pair] += 1
         if row >= 0 and slot < _REMEMBERED:
             memory.keys[slot >> 3, row, slot & 7], memory.p[slot >> 3, row, slot & 7] = key, p

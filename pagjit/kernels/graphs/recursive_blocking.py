@@ -22,10 +22,10 @@ from pagjit.kernels.graphs.walks import (
     POSSIBLE_ANTERIORS,
     SCOPE,
     Walks,
+    follow_walks,
     has,
     new_walks,
     put,
-    follow_walks,
     was_walked,
     widen,
 )

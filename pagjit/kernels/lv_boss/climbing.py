@@ -39,7 +39,7 @@ from pagjit.kernels.lv_boss.patch import (
     load_patch,
     new_patch,
 )
-from pagjit.kernels.lv_boss.scope import Survey, find_scope, hash_edges, new_survey
+from pagjit.kernels.lv_boss.scope import Scope, Survey, find_scope, hash_edges, new_survey
 
 _LEAST_GAIN = 0.1  # in BIC
 _MOST_WORK = 1e7  # for one climb
@@ -217,7 +217,8 @@ def try_edit(bench: Bench, network: Network, rules: Rules, trial: Trial) -> tupl
     """
     patch, posterior, least = bench.patch, bench.posterior, trial.least
     posterior.work[0] = 0
-    scope = find_scope(bench.survey, network, trial.edges, trial.around, trial.most_nodes)
+    count, opened = find_scope(bench.survey, network, trial.edges, trial.around, trial.most_nodes)
+    scope = Scope(bench.survey.nodes[:count], opened, bench.survey.core)
     key, is_new = hash_edges(network, scope), True
     for failed in trial.failed:
         is_new &= failed != key

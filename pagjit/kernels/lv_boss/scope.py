@@ -74,10 +74,13 @@ def _next_hidden(network: Network, v: int, after: int) -> int:
 
 
 @inner
-def find_scope(room: Survey, network: Network, edges: Ints, around: Ints, most: int) -> Scope:
+def find_scope(
+    room: Survey, network: Network, edges: Ints, around: Ints, most: int
+) -> tuple[int, int]:
     """Open the hidden nodes that an edit names, and the nearest others up to `most` nodes.
 
-    Their children join too. Only `around` makes those of the others part of the core.
+    Their children join too. Only `around` makes those of the others part of the core. Return how
+    many nodes are in `room.nodes`, and how many of them are open.
     """
     measured, status, count, opened = network.measured, room.status, 0, 0
     for i in range(len(edges) + len(around)):
@@ -110,7 +113,7 @@ def find_scope(room: Survey, network: Network, edges: Ints, around: Ints, most: 
         status[v] = _OUTSIDE
     for i in range(opened if len(around) else first_opened):
         room.core[room.nodes[i]] = True
-    return Scope(room.nodes[:count], opened, room.core)
+    return count, opened
 
 
 @inner

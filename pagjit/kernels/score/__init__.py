@@ -1,1 +1,1 @@
-"""The inner loops of the score searches, and the table of fits that they share."""
+"""The inner loops of the score searches, and the table of parent sets that they share."""

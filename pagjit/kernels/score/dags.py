@@ -1,4 +1,4 @@
-"""Scored DAGs that belong to no table of fits, and how the best parts of two are joined."""
+"""Scored DAGs that belong to no table of parent sets, and how the best parts of two are joined."""
 
 from typing import NamedTuple
 

@@ -1,8 +1,8 @@
 """The moves of FGES (Chickering 2002; Ramsey et al. 2017), and the queue that holds them.
 
 A move adds or deletes x --> y, taking a clique of y's undirected neighbours as further parents of
-y. One fit lists the wants of y with such a clique, which prices that move for every x at once. The
-queue keeps the best move into each y, and only those near a change are worked out again.
+y. One record lists the wants of y with such a clique, which prices that move for every x at once.
+The queue keeps the best move into each y, and only those near a change are worked out again.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.constraints import is_required
 from pagjit.kernels.graphs.ancestry import TO_DESCENDANTS_IN_PATTERN, spread
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL, Edges, is_edge
-from pagjit.kernels.score.fits import END, WANTS, Fits, is_halted, look_up
+from pagjit.kernels.score.parent_sets import END, WANTS, ParentSets, is_halted, look_up
 from pagjit.kernels.sets import mix, next_subset
 
 # Subsets of one node's undirected neighbours tried for one x: all of them, for up to ten.
@@ -47,13 +47,13 @@ class _Room(NamedTuple):
 
 
 @inner
-def _fit(fits: Fits, graph: Edges, y: int, clique: Flags, toggled: int) -> int:
-    """The fit of y with its parents and the clique, and with one variable put in or left out."""
+def _record_with(sets: ParentSets, graph: Edges, y: int, clique: Flags, toggled: int) -> int:
+    """The record of y with its parents and the clique, and with one variable put in or left out."""
     count = 0
     for w in graph.neighbours[y, : graph.degree[y]]:
-        fits.parents[count] = w
+        sets.parents[count] = w
         count += (graph.marks[w, y] == ARROW or clique[w]) != (w == toggled)
-    return look_up(fits, y, count)
+    return look_up(sets, y, count)
 
 
 @inner
@@ -75,13 +75,13 @@ def _offer(queue: Queue, x: int, y: int, clique: Flags, gain: float) -> None:
 
 
 @inner
-def _offer_insertions(fits: Fits, graph: Edges, y: int, queue: Queue, room: _Room) -> None:
+def _offer_insertions(sets: ParentSets, graph: Edges, y: int, queue: Queue, room: _Room) -> None:
     """x --> y is valid if every semi-directed path from y to x meets the clique."""
-    fit = _fit(fits, graph, y, room.clique, -1)
+    record = _record_with(sets, graph, y, room.clique, -1)
     searched = False
-    for i in range(fits.heads[fit, WANTS], fits.heads[fit, END]):
-        x = fits.members[i]
-        if fits.strengths[i] <= queue.gain[y] or graph.marks[y, x] != NONE:
+    for i in range(sets.heads[record, WANTS], sets.heads[record, END]):
+        x = sets.members[i]
+        if sets.strengths[i] <= queue.gain[y] or graph.marks[y, x] != NONE:
             continue
         if not searched:
             for w in range(len(room.clique)):
@@ -93,23 +93,25 @@ def _offer_insertions(fits: Fits, graph: Edges, y: int, queue: Queue, room: _Roo
             if is_edge(graph.marks, y, w, TAIL, TAIL) and graph.marks[x, w] != NONE:
                 valid &= room.clique[w]
         if valid:
-            _offer(queue, x, y, room.clique, np.float64(fits.strengths[i]))
+            _offer(queue, x, y, room.clique, np.float64(sets.strengths[i]))
 
 
 @inner
-def _offer_deletion(fits: Fits, graph: Edges, x: int, y: int, queue: Queue, room: _Room) -> None:
+def _offer_deletion(
+    sets: ParentSets, graph: Edges, x: int, y: int, queue: Queue, room: _Room
+) -> None:
     is_parent = graph.marks[x, y] == ARROW
-    without = _fit(fits, graph, y, room.clique, x if is_parent else -1)
-    for want in fits.members[fits.heads[without, WANTS] : fits.heads[without, END]]:
+    without = _record_with(sets, graph, y, room.clique, x if is_parent else -1)
+    for want in sets.members[sets.heads[without, WANTS] : sets.heads[without, END]]:
         if want == x:
             return
-    gain = fits.scores[_fit(fits, graph, y, room.clique, -1 if is_parent else x)]
-    _offer(queue, x, y, room.clique, np.float64(np.float32(gain - fits.scores[without])))
+    gain = sets.scores[_record_with(sets, graph, y, room.clique, -1 if is_parent else x)]
+    _offer(queue, x, y, room.clique, np.float64(np.float32(gain - sets.scores[without])))
 
 
 @inner
 def _try_cliques(
-    fits: Fits, graph: Edges, x: int, y: int, forward: bool, queue: Queue, room: _Room
+    sets: ParentSets, graph: Edges, x: int, y: int, forward: bool, queue: Queue, room: _Room
 ) -> None:
     """Start from y's undirected neighbours next to x. Forward, add others; backward, take some."""
     room.clique[:] = False
@@ -127,21 +129,21 @@ def _try_cliques(
             room.clique[room.free[i]] = forward
         if _is_clique(graph, y, room.clique):
             if forward:
-                _offer_insertions(fits, graph, y, queue, room)
+                _offer_insertions(sets, graph, y, queue, room)
             else:
-                _offer_deletion(fits, graph, x, y, queue, room)
+                _offer_deletion(sets, graph, x, y, queue, room)
         for i in room.chosen[:size]:
             room.clique[room.free[i]] = not forward
         size = next_subset(room.chosen, size, count)
-        if size > count or is_halted(fits):
+        if size > count or is_halted(sets):
             return
 
 
 @inner
-def _has_own_cliques(fits: Fits, graph: Edges, x: int, y: int, forward: bool) -> bool:
+def _has_own_cliques(sets: ParentSets, graph: Edges, x: int, y: int, forward: bool) -> bool:
     """Whether to try cliques for x. Forward, y stands for each x far from y's neighbours."""
     if not forward:
-        return bool(graph.marks[y, x] == TAIL and not is_required(fits.constraints, x, y))
+        return bool(graph.marks[y, x] == TAIL and not is_required(sets.constraints, x, y))
     near = False
     for w in graph.neighbours[y, : graph.degree[y]]:
         near |= is_edge(graph.marks, y, w, TAIL, TAIL) and graph.marks[w, x] != NONE
@@ -149,7 +151,7 @@ def _has_own_cliques(fits: Fits, graph: Edges, x: int, y: int, forward: bool) ->
 
 
 @entry
-def refresh(fits: Fits, graph: Edges, forward: bool, queue: Queue) -> None:
+def refresh(sets: ParentSets, graph: Edges, forward: bool, queue: Queue) -> None:
     """Find the best move anew for each y whose edges, or neighbours' degrees, have changed."""
     size = len(graph.marks)
     room = _Room(
@@ -167,8 +169,8 @@ def refresh(fits: Fits, graph: Edges, forward: bool, queue: Queue) -> None:
         if key != queue.surroundings[y]:
             queue.gain[y] = 0.0
             for x in range(size):
-                if _has_own_cliques(fits, graph, x, y, forward):
-                    _try_cliques(fits, graph, x, y, forward, queue, room)
-            if is_halted(fits):
+                if _has_own_cliques(sets, graph, x, y, forward):
+                    _try_cliques(sets, graph, x, y, forward, queue, room)
+            if is_halted(sets):
                 return
             queue.surroundings[y] = key

@@ -1,4 +1,4 @@
-"""An order of the variables with a fit for each: the state that BOSS and GRaSP improve."""
+"""An order of the variables with a record for each: the state that BOSS and GRaSP improve."""
 
 from typing import NamedTuple
 
@@ -9,12 +9,12 @@ from pagjit.arrays import Flags, Ints
 from pagjit.kernels.compiler.jit import entry, inline, inner
 from pagjit.kernels.constraints import Constraints, is_locked
 from pagjit.kernels.score.dags import Dag
-from pagjit.kernels.score.fits import (
+from pagjit.kernels.score.parent_sets import (
     END,
-    NO_FIT,
+    NO_RECORD,
     START,
     WANTS,
-    Fits,
+    ParentSets,
     count_parents,
     grow_shrink,
     is_halted,
@@ -23,23 +23,23 @@ from pagjit.kernels.score.fits import (
 
 
 class Ordering(NamedTuple):
-    """An order, and each variable's fit in one table."""
+    """An order, and each variable's record in one table."""
 
     order: Ints
     rank: Ints  # twice the place in the order, so that a variable can be tried between two others
-    fit: Ints
+    record: Ints
     involved: NDArray[np.uint32]  # a bit for each pair; see `is_involved`
-    awake: Flags  # worth another visit, since a fit near it has changed
+    awake: Flags  # worth another visit, since a record near it has changed
     cursor: Ints  # one element: the variable to visit next
     work: Ints  # one element: the parents and variables that have gained since the last `load`
 
 
 def new_ordering(size: int) -> Ordering:
-    """An ordering with no fits yet."""
+    """An ordering with no records yet."""
     return Ordering(
         order=np.arange(size),
         rank=2 * np.arange(size),
-        fit=np.full(size, NO_FIT),
+        record=np.full(size, NO_RECORD),
         involved=np.zeros((size, size // 32 + 1), np.uint32),
         awake=np.zeros(size, np.bool_),
         cursor=np.zeros(1, np.int64),
@@ -54,17 +54,19 @@ def is_involved(state: Ordering, x: int, y: int) -> bool:
 
 
 @inner
-def set_fit(fits: Fits, state: Ordering, y: int, fit: int, wake: bool) -> None:
-    """Give y another fit. With `wake`, wake y and its parents, old and new."""
-    for each in (state.fit[y], fit):
-        start, wants = fits.heads[each, START], fits.heads[each, WANTS]
-        for x in fits.members[start : fits.heads[each, END]]:
-            state.involved[x, y >> 5] ^= 1 << (y & 31)  # the old fit's bits go, then the new come
-        for x in fits.members[start:wants]:
+def set_record(sets: ParentSets, state: Ordering, y: int, record: int, wake: bool) -> None:
+    """Give y another record. With `wake`, wake y and its parents, old and new."""
+    for each in (state.record[y], record):
+        start, wants = sets.heads[each, START], sets.heads[each, WANTS]
+        for x in sets.members[start : sets.heads[each, END]]:
+            state.involved[x, y >> 5] ^= 1 << (
+                y & 31
+            )  # the old record's bits go, then the new come
+        for x in sets.members[start:wants]:
             state.awake[x] |= wake
     state.awake[y] |= wake
-    state.work[0] += wake * (1 + count_parents(fits, fit))
-    state.fit[y] = fit
+    state.work[0] += wake * (1 + count_parents(sets, record))
+    state.record[y] = record
 
 
 @inner
@@ -89,21 +91,21 @@ def move(state: Ordering, source: int, target: int, constraints: Constraints) ->
 
 
 @inline
-def _fit_in(fits: Fits, dag: Dag, y: int) -> int:
+def _record_in(sets: ParentSets, dag: Dag, y: int) -> int:
     for i in range(dag.counts[y]):
-        fits.parents[i] = dag.parents[y, i]
-    return look_up(fits, y, dag.counts[y])
+        sets.parents[i] = dag.parents[y, i]
+    return look_up(sets, y, dag.counts[y])
 
 
 @entry
-def fill_scores(fits: Fits, dag: Dag) -> None:
+def fill_scores(sets: ParentSets, dag: Dag) -> None:
     """Score each variable of a DAG."""
     for y in range(len(dag.order)):
-        dag.scores[y] = fits.scores[_fit_in(fits, dag, y)]
+        dag.scores[y] = sets.scores[_record_in(sets, dag, y)]
 
 
 @entry
-def load(fits: Fits, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> None:
+def load(sets: ParentSets, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> None:
     """Take on a DAG. With `refit`, swap the given pairs of places and choose the parents anew."""
     for place, y in enumerate(dag.order):
         state.order[place], state.rank[y] = y, 2 * place
@@ -112,29 +114,29 @@ def load(fits: Fits, state: Ordering, dag: Dag, swaps: Ints, refit: bool) -> Non
     for i in range(len(swaps)):
         first, last = min(swaps[i, 0], swaps[i, 1]), max(swaps[i, 0], swaps[i, 1])
         other = state.order[last]
-        move(state, first, last, fits.constraints)
-        move(state, state.rank[other] // 2, first, fits.constraints)
+        move(state, first, last, sets.constraints)
+        move(state, state.rank[other] // 2, first, sets.constraints)
     for y in range(len(dag.order)):
-        fit = _fit_in(fits, dag, y)
-        if fit != state.fit[y]:
-            set_fit(fits, state, y, fit, False)
-        if refit and not is_halted(fits):
-            fit = grow_shrink(fits, y, fit, state.rank)
-            if fit != state.fit[y]:
-                set_fit(fits, state, y, fit, True)
+        record = _record_in(sets, dag, y)
+        if record != state.record[y]:
+            set_record(sets, state, y, record, False)
+        if refit and not is_halted(sets):
+            record = grow_shrink(sets, y, record, state.rank)
+            if record != state.record[y]:
+                set_record(sets, state, y, record, True)
 
 
 @entry
-def unload(fits: Fits, state: Ordering) -> Dag:
+def unload(sets: ParentSets, state: Ordering) -> Dag:
     """The DAG that an ordering stands for."""
-    size, widest = len(state.fit), 0
+    size, widest = len(state.record), 0
     counts, order, scores = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
-    for y, fit in enumerate(state.fit):
-        counts[y] = count_parents(fits, fit)
-        order[y], scores[y] = state.order[y], fits.scores[fit]
+    for y, record in enumerate(state.record):
+        counts[y] = count_parents(sets, record)
+        order[y], scores[y] = state.order[y], sets.scores[record]
         widest = max(widest, counts[y])
     parents = np.zeros((size, widest), np.int64)
-    for y, fit in enumerate(state.fit):
+    for y, record in enumerate(state.record):
         for i in range(counts[y]):
-            parents[y, i] = fits.members[fits.heads[fit, START] + i]
+            parents[y, i] = sets.members[sets.heads[record, START] + i]
     return Dag(order, parents, counts, scores)

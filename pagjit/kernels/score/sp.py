@@ -9,7 +9,7 @@ import numpy as np
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import entry, inner
 from pagjit.kernels.score.dags import is_gain
-from pagjit.kernels.score.fits import DROP, END, WANTS, Fits, is_halted, look_up
+from pagjit.kernels.score.parent_sets import DROP, END, WANTS, ParentSets, is_halted, look_up
 
 
 @inner
@@ -21,13 +21,13 @@ def _bits(causes: Flags, y: int) -> int:
 
 
 @entry
-def choose_parents(fits: Fits, y: int, scores: Floats, choices: Ints) -> None:
+def choose_parents(sets: ParentSets, y: int, scores: Floats, choices: Ints) -> None:
     """For every set that may come before y, find y's best parents in it, and their score.
 
-    Only a fit with nothing to drop and no want in the set can be best. With an oracle, whose score
-    is a mere count, that condition is also what makes the parents sufficient.
+    Only a choice with nothing to drop and no want in the set can be best. With an oracle, whose
+    score is a mere count, that condition is also what makes the parents sufficient.
     """
-    size, constraints = len(fits.addable), fits.constraints
+    size, constraints = len(sets.addable), sets.constraints
     required = _bits(constraints.required, y)
     others = (1 << size) - 1 - (1 << y)
     optional = others & ~_bits(constraints.forbidden, y) & ~required
@@ -36,22 +36,22 @@ def choose_parents(fits: Fits, y: int, scores: Floats, choices: Ints) -> None:
             continue
         count = 0
         for x in range(size):
-            fits.parents[count] = x
+            sets.parents[count] = x
             count += parents >> x & 1
         if count > constraints.most_parents and parents != required:
             continue
-        fit = look_up(fits, y, count)
-        if is_halted(fits):
+        record = look_up(sets, y, count)
+        if is_halted(sets):
             return
-        if fits.heads[fit, DROP] >= 0:
+        if sets.heads[record, DROP] >= 0:
             continue
         free = others & ~parents
-        for want in fits.members[fits.heads[fit, WANTS] : fits.heads[fit, END]]:
+        for want in sets.members[sets.heads[record, WANTS] : sets.heads[record, END]]:
             free &= ~(1 << want)
         extra = free
         while True:
-            if is_gain(fits.scores[fit] - scores[parents | extra], abs(fits.scores[fit])):
-                scores[parents | extra], choices[parents | extra] = fits.scores[fit], parents
+            if is_gain(sets.scores[record] - scores[parents | extra], abs(sets.scores[record])):
+                scores[parents | extra], choices[parents | extra] = sets.scores[record], parents
             if extra == 0:
                 break
             extra = (extra - 1) & free

@@ -15,16 +15,16 @@ from pagjit.arrays import Ints
 from pagjit.kernels.constraints import Constraints
 from pagjit.kernels.models.precision import precisions
 from pagjit.kernels.score.dags import Dag, dag_with, sort_parents_first
-from pagjit.kernels.score.fits import NO_FIT, Fits
 from pagjit.kernels.score.ordering import Ordering, load, new_ordering, unload
+from pagjit.kernels.score.parent_sets import NO_RECORD, ParentSets
 from pagjit.kernels.score.shortlists import Shortlists
 from pagjit.search.knowledge.constraints import least_dag
 from pagjit.search.runtime.problem import Problem
-from pagjit.search.score.cache import FitTable
+from pagjit.search.score.cache import ParentSetTable
 from pagjit.search.score.restarts import Schedule, adopt, is_lower
 from pagjit.search.score.shortlists import draw_up_shortlists, needs_shortlists
 
-Improve = Callable[[Fits, Ordering], None]
+Improve = Callable[[ParentSets, Ordering], None]
 
 _NO_SWAPS = np.zeros((0, 2), np.int64)
 _MOST_TO_INVERT = 500  # columns
@@ -81,7 +81,7 @@ def _first_dag(problem: Problem, constraints: Constraints) -> Dag:
 
 def refit(problem: Problem, constraints: Constraints, dag: Dag) -> Dag:
     """Keep the order, and choose each variable's parents anew, starting from those that it has."""
-    climber = _Climber(FitTable(problem, constraints), lambda _fits, _state: None)
+    climber = _Climber(ParentSetTable(problem, constraints), lambda _fits, _state: None)
     return climber.climb(dag, _NO_SWAPS, sweeps=0)
 
 
@@ -111,7 +111,7 @@ class _Climbers:
 
     def _climber(self, thread: int) -> "_Climber":
         if thread not in self._climbers:
-            table = FitTable(self._problem, self._constraints, self._shortlists)
+            table = ParentSetTable(self._problem, self._constraints, self._shortlists)
             self._climbers[thread] = _Climber(table, self._improve)
         return self._climbers[thread]
 
@@ -119,9 +119,9 @@ class _Climbers:
 class _Climber:
     """One thread's local search."""
 
-    def __init__(self, table: FitTable, improve: Improve) -> None:
-        self._table, self._improve, self._stop = table, improve, table.fits.stop
-        self.state = new_ordering(len(table.fits.addable))
+    def __init__(self, table: ParentSetTable, improve: Improve) -> None:
+        self._table, self._improve, self._stop = table, improve, table.sets.stop
+        self.state = new_ordering(len(table.sets.addable))
 
     def climb(self, start: Dag, swaps: Ints, sweeps: int) -> Dag:
         """Swap some places of the order, then improve it near the changes.
@@ -129,24 +129,24 @@ class _Climber:
         Each of up to so many `sweeps` visits all variables, for as long as that gains.
         """
         state, total = self.state, math.inf
-        self._table.run(lambda fits: load(fits, state, start, swaps, True), self._forget)
+        self._table.run(lambda sets: load(sets, state, start, swaps, True), self._forget)
         if self._stop[0]:
             return start
         while True:
             if sweeps:
                 state.awake.fill(True)
-            self._table.run(lambda fits: self._improve(fits, state), self._carry_over)
-            if self._stop[0] and NO_FIT in state.fit:  # stopped while moving to a new table
+            self._table.run(lambda sets: self._improve(sets, state), self._carry_over)
+            if self._stop[0] and NO_RECORD in state.record:  # stopped while moving to a new table
                 return start
-            dag = unload(self._table.fits, state)
+            dag = unload(self._table.sets, state)
             if sweeps <= 1 or self._stop[0] or not is_lower(lower := dag.scores.sum(), total):
                 return dag
             total, sweeps = lower, sweeps - 1
 
-    def _forget(self, _old: Fits, _new: Fits) -> None:
-        self.state.fit[:], self.state.involved[:] = NO_FIT, 0
+    def _forget(self, _old: ParentSets, _new: ParentSets) -> None:
+        self.state.record[:], self.state.involved[:] = NO_RECORD, 0
 
-    def _carry_over(self, old: Fits, new: Fits) -> None:
+    def _carry_over(self, old: ParentSets, new: ParentSets) -> None:
         dag = unload(old, self.state)
         self._forget(old, new)
         load(new, self.state, dag, _NO_SWAPS, False)

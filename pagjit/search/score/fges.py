@@ -10,14 +10,14 @@ from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.kernels.score.fges import Queue, new_queue, refresh
 from pagjit.search.knowledge.constraints import irreversible
 from pagjit.search.runtime.problem import Problem
-from pagjit.search.score.cache import FitTable
+from pagjit.search.score.cache import ParentSetTable
 
 _ROUNDS = 2  # in a finite sample, deletions can make room for insertions
 
 
 def search_classes(problem: Problem, constraints: Constraints) -> Dag:
     """Start from the required edges; add edges while that helps, then delete them."""
-    size, table = problem.size, FitTable(problem, constraints)
+    size, table = problem.size, ParentSetTable(problem, constraints)
     pattern = Edges(
         np.zeros((size, size), np.int8), np.empty((size, size), np.uint16), np.zeros(size, np.int64)
     )
@@ -32,7 +32,7 @@ def search_classes(problem: Problem, constraints: Constraints) -> Dag:
 
 
 def _take_best_moves(
-    problem: Problem, constraints: Constraints, table: FitTable, pattern: Edges, forward: bool
+    problem: Problem, constraints: Constraints, table: ParentSetTable, pattern: Edges, forward: bool
 ) -> bool:
     """Make the best move until there is none, and return whether there was one.
 
@@ -42,7 +42,7 @@ def _take_best_moves(
     queue, directed = new_queue(problem.size), irreversible(constraints)
     moves, moves_when_emptied, fresh = 0, 0, -1
     while not problem.control.stopped:
-        table.run(lambda fits: refresh(fits, pattern, forward, queue))
+        table.run(lambda sets: refresh(sets, pattern, forward, queue))
         y = int(queue.gain.argmax())
         if queue.gain[y] <= 0:
             if moves == moves_when_emptied:

@@ -1,4 +1,4 @@
-"""Shortlists of parents, which keep the cost of a fit from growing with the number of variables.
+"""Shortlists of parents, which keep the cost of a score from growing with the number of variables.
 
 Moving a variable along an order trades its parents for others close by in the graph. So an order
 search may try only those, and the few that a look at all variables shows each one to want.

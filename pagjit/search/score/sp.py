@@ -7,7 +7,7 @@ from pagjit.kernels.score.dags import Dag, dag_with
 from pagjit.kernels.score.sp import best_order, choose_parents
 from pagjit.search.knowledge.constraints import least_dag
 from pagjit.search.runtime.problem import Problem
-from pagjit.search.score.cache import FitTable
+from pagjit.search.score.cache import ParentSetTable
 
 
 def search_all_orders(problem: Problem, constraints: Constraints) -> Dag:
@@ -16,8 +16,8 @@ def search_all_orders(problem: Problem, constraints: Constraints) -> Dag:
     scores, choices = np.full((size, 1 << size), np.inf), np.zeros((size, 1 << size), np.int64)
 
     def choose(_thread: int, y: int) -> None:
-        FitTable(problem, constraints).run(
-            lambda fits: choose_parents(fits, y, scores[y], choices[y])
+        ParentSetTable(problem, constraints).run(
+            lambda sets: choose_parents(sets, y, scores[y], choices[y])
         )
 
     problem.control.map(choose, range(size))

@@ -57,7 +57,7 @@ def _grasp(problem: Problem, constraints: Constraints) -> Dag:
     options = problem.options
     asked = options.tuck_depth, options.uncovered_depth, options.nonsingular_depth
     depths = Depths(*(int(min(depth, problem.size**2)) for depth in asked))
-    return search_orders(problem, constraints, lambda fits, state: tuck(fits, state, depths))
+    return search_orders(problem, constraints, lambda sets, state: tuck(sets, state, depths))
 
 
 def _sp(problem: Problem, constraints: Constraints) -> Dag:
