@@ -10,6 +10,7 @@ import tarfile
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,19 +21,32 @@ from benchmarks.regress import ROOT, git
 DESIGNS = ["100,6,1000", "100,20,1000", "100,6,100000", "1000,6,1000", "2000,6,1000"]
 
 _SERVER = """
-import pickle, sys, time, warnings
+import pickle, resource, sys, time, warnings
 import pagjit
 warnings.simplefilter("ignore")
 while True:
     search, data, options, tries = pickle.load(sys.stdin.buffer)
-    times = []
+    times, preparing = [], []
     while len(times) < tries and sum(times) < 1:
-        began = time.perf_counter()
-        marks = getattr(pagjit, search)(data, progress=False, **options).graph.marks
+        result, began = None, time.perf_counter()
+        result = getattr(pagjit, search)(data, progress=False, **options)
         times.append(time.perf_counter() - began)
-    pickle.dump((min(times), marks), sys.stdout.buffer)
+        result = getattr(result, "result", result)
+        preparing.append(result.stats["seconds"].get("data"))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    pickle.dump((min(times), result.graph.marks, result.bic, preparing, peak), sys.stdout.buffer)
     sys.stdout.flush()
 """
+
+
+class Run(NamedTuple):
+    """The least seconds of some tries, and what the search found."""
+
+    seconds: float
+    marks: np.ndarray
+    bic: float | None
+    preparing: list[float]  # the seconds of each try's data phase
+    peak: int  # the process's memory so far, in the system's unit
 
 
 class Tree:
@@ -44,10 +58,9 @@ class Tree:
         self._process = subprocess.Popen([sys.executable, "-c", _SERVER], env=environment, **pipes)
 
     def run(self, data, search="fcit", tries=3, **options):
-        """The least seconds of some tries, and the marks."""
         pickle.dump((search, data, options, tries), self._process.stdin)
         self._process.stdin.flush()
-        return pickle.load(self._process.stdout)
+        return Run(*pickle.load(self._process.stdout))
 
     def close(self):
         self._process.kill()
@@ -80,7 +93,7 @@ def race(trees, options):
         for seed in range(options.seed, options.seed + options.runs):
             truth = pagjit.simulate(measured, degree, measured // 10, n, seed)
             for total, tree in zip(totals, trees, strict=True):
-                seconds, marks = tree.run(truth.data.to_numpy(), **fixed)
+                seconds, marks, *_ = tree.run(truth.data.to_numpy(), **fixed)
                 total += seconds, (marks != truth.pag.marks).sum()
         (old, old_wrong), (new, new_wrong) = totals / options.runs
         marks = (
