@@ -48,7 +48,9 @@ def eliminate(
     for j in range(i):
         multipliers[j] = rows[j, pivot] * weights[j]
     zeros = correlation.shape[1] - WIDTH
-    for start in range(first, width, WIDTH):
+    last = (width - first - 1) // WIDTH * WIDTH
+    for step in range(0, last + 1, WIDTH):
+        start = first + (step if i & 1 else last - step)  # to and fro: what was read last is cached
         row = load(correlation, pivot, min(start, zeros))
         for j in range(i):
             row = minus(row, times(multipliers[j], load(rows, j, start)))

@@ -59,9 +59,7 @@ def set_record(sets: ParentSets, state: Ordering, y: int, record: int, wake: boo
     for each in (state.record[y], record):
         start, wants = sets.heads[each, START], sets.heads[each, WANTS]
         for x in sets.members[start : sets.heads[each, END]]:
-            state.involved[x, y >> 5] ^= 1 << (
-                y & 31
-            )  # the old record's bits go, then the new come
+            state.involved[x, y >> 5] ^= 1 << (y & 31)  # the old bits go, then the new come
         for x in sets.members[start:wants]:
             state.awake[x] |= wake
     state.awake[y] |= wake
