@@ -20,5 +20,6 @@ MAX_WILDCARDS = 1_000
 MAX_GROUP_PAIRS = 1_000_000  # edges that dagitty's groups may stand for
 
 MAX_RESAMPLES = 100_000
+MAX_SIMULATED_NODES = 30_000  # measured, hidden and selected on
 MAX_SIMULATED_CELLS = 250_000_000
 MAX_COMPARED_RUNS = 1_000_000

@@ -30,7 +30,7 @@ from pagjit.search.results.tested import TestLog
 from pagjit.search.runtime.assembly import to_result
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
-from pagjit.search.score.cache import FitTable
+from pagjit.search.score.cache import ParentSetTable
 
 _SEARCHES = "fcit", "lv_dumb", "boss", "grasp"
 # With no likelihood of a MAG, nothing checks a removal, and weak edges go by chance. In place of
@@ -141,7 +141,7 @@ def _changed(joint: Problem, design: Design, found: Outcome) -> Changed:
     assert found.dag is not None
     dag, columns = found.dag, joint.dataset.columns
     conditions, variables = np.nonzero(found.graph.marks[len(columns) :, : len(columns)])
-    table, gains = FitTable(joint, joint.constraints), np.full(len(variables), np.nan)
+    table, gains = ParentSetTable(joint, joint.constraints), np.full(len(variables), np.nan)
     causes, waiting = dag.marks() == ARROW, np.arange(len(variables))
     whole = table.score(dag_with(causes, dag.order)).scores
     while len(waiting) and not joint.control.stopped:  # one edge of each variable at a time

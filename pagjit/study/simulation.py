@@ -18,6 +18,7 @@ from pagjit.errors import InputError
 from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import ARROW, TAIL
+from pagjit.limits import MAX_SIMULATED_NODES
 from pagjit.study.interventions import (
     COLUMN,
     CONTROL,
@@ -110,7 +111,7 @@ def simulate(
     if dag is not None:
         _refuse("with dag", measured=measured, degree=degree, factors=factors, items=items)
         model = given_model(random, dag, latents, variances)
-        _check_size(len(model.names), n, selection)
+        _check_size(len(model.shown), len(model.hidden), n, selection)
     elif factors is not None or items is not None:
         _refuse(
             "with factors", measured=measured, degree=degree, latents=latents, variances=variances
@@ -155,7 +156,7 @@ def check_design(
     rows_of_each(conditions, None, n, selection, kind)
     check_whole("measured", measured, 2)
     check_whole("latents", latents, 0)
-    _check_size(measured + latents, n, selection)
+    _check_size(measured, latents, n, selection)
     most = math.comb(measured + latents, 2) * 2 / measured
     if not isinstance(degree, Real) or not 0 <= float(degree) <= most:
         nodes = f"{measured} measured and {latents} latent nodes"
@@ -169,9 +170,11 @@ def _check_sampling(n: int, selection: int, kind: str) -> None:
     check_whole("selection", selection, 0)
 
 
-def _check_size(nodes: int, n: int, selection: int) -> None:
-    check_width(nodes + selection)
-    check_cells(nodes + selection, n, selection)
+def _check_size(measured: int, hidden: int, n: int, selection: int) -> None:
+    check_width(measured)
+    if (nodes := measured + hidden + selection) > MAX_SIMULATED_NODES:
+        raise InputError(f"The model has {nodes:,} nodes; the limit is {MAX_SIMULATED_NODES:,}.")
+    check_cells(nodes, n, selection)
 
 
 def _refuse(where: str, **arguments: object) -> None:
@@ -194,7 +197,7 @@ def _factors(
 ) -> WeightedDag:
     check_whole("factors", factors, 1)
     check_whole("items", items, 1)
-    _check_size(factors * (items + 1), n, selection)
+    _check_size(factors * items, factors, n, selection)
     return factor_model(random, factors, items)
 
 

@@ -13,7 +13,7 @@ from pagjit.kernels.score.dags import dag_with
 from pagjit.search.conditions import _joint_problem
 from pagjit.search.options import Options
 from pagjit.search.runtime.problem import Problem
-from pagjit.search.score.cache import FitTable
+from pagjit.search.score.cache import ParentSetTable
 
 pytestmark = pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
 
@@ -78,7 +78,9 @@ def test_the_score_is_that_of_weighted_regressions(study):
         causes = np.zeros((74, 74), bool)
         causes[:70, :70] = np.triu(rng.random((70, 70)) < 0.07, 1)
         causes[70:, :70] = rng.random((4, 70)) < 0.5
-        scores = FitTable(joint, joint.constraints).score(dag_with(causes, np.arange(74))).scores
+        scores = (
+            ParentSetTable(joint, joint.constraints).score(dag_with(causes, np.arange(74))).scores
+        )
         for y in range(70):
             given, changed = np.flatnonzero(causes[:70, y]), np.flatnonzero(causes[70:, y])
             assert scores[y] == pytest.approx(slow_score(blocks, y, given, changed), abs=1e-6)

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import pagjit
+from pagjit.study.simulation import check_design
 from tests.naive import ARROW
 
 
@@ -145,3 +146,11 @@ def test_sample_sizes_share_their_curves():
         }
         few, many = (pagjit.simulate(**design, n=n).data.sort_values("x") for n in (5, 20_000))
         assert np.allclose(np.interp(few["x"], many["x"], many["y"]), few["y"], atol=0.01)
+
+
+def test_hidden_nodes_do_not_count_against_the_limit_on_columns():
+    check_design(20_000, 6, 2000, 10, 0, "gaussian")
+    with pytest.raises(pagjit.InputError, match="20,001 variables"):
+        pagjit.simulate(20_001, 6, 0)
+    with pytest.raises(pagjit.InputError, match="30,001 nodes"):
+        pagjit.simulate(20_000, 6, 10_001)

@@ -200,7 +200,8 @@ def try_removals(
 ) -> tuple[int, int]:
     """Make each step in turn, and undo it unless it is accepted. Return -1 twice.
 
-    If R4 needs a separator that is `UNDECIDED`, return that pair, with the step half made.
+    Steps of several edges may share some, so the first of those to be accepted is the last. If R4
+    needs a separator that is `UNDECIDED`, return that pair, with the step half made.
     """
     for i in range(len(attempts.removals)):
         if state.stop[0]:
@@ -216,6 +217,8 @@ def try_removals(
         if verdict == ACCEPTED:
             for v in state.changed[: _list_changed(state, pairs, state.outline.marks, OLD_OUTLINE)]:
                 state.touched[v] = True
+            if len(pairs) > 1:
+                break
         else:
             restore(state.mag.marks, state.region, OLD_MAG)
             _undo(state, pairs)

@@ -30,7 +30,7 @@ def fcit(problem: Problem) -> Outcome:
 def _remove_together(problem: Problem, state: State) -> None:
     """Two spare edges can each be illegal to remove alone. Try all such, then two that meet."""
     stuck = state.illegal_removals()
-    if len(stuck) < 2 or state.try_to_remove_all(stuck) or len(stuck) == 2:
+    if len(stuck) < 2 or state.try_to_remove_one_of([stuck]) or len(stuck) == 2:
         return
     at_node = defaultdict(list)
     for edge in stuck:
@@ -40,6 +40,4 @@ def _remove_together(problem: Problem, state: State) -> None:
     most_attempts = len(stuck) - 1  # so that this costs no more than a pass
     if not problem.is_exact:
         most_attempts = min(most_attempts, _MOST_TOGETHER)
-    for edges in islice(meeting, most_attempts):
-        if state.try_to_remove_all(edges):
-            return
+    state.try_to_remove_one_of(list(islice(meeting, most_attempts)))

@@ -69,15 +69,15 @@ class Proposer:
                 if row in found:
                     continue
                 for old in earlier.get(pair, ()):
-                    if pattern(pag, *pair, old.members) not in tried[row]:
+                    if pattern(pag, *pair, old.members) not in tried[row].tolist():
                         found[row] = old
             with problem.control.phase("removals"):
                 yield self._propose({pairs[row]: each for row, each in found.items()})
+            if tried.shape[1] + 1 == _MOST_REFUSALS and not problem.is_exact:
+                return
             rows = [row for row in found if pairs[row] in refused]
             patterns = [pattern(pag, *pairs[row], found[row].members) for row in rows]
             edges, tried = edges[rows], np.column_stack([tried[rows], np.array(patterns, np.int64)])
-            if tried.shape[1] == _MOST_REFUSALS and not problem.is_exact:
-                return
 
     def _find(self, pag: Edges, edges: Ints, tried: Ints) -> dict[int, _Separator]:
         """The next separator of each edge that has one, by row."""
@@ -85,13 +85,19 @@ class Proposer:
         problem.log.record(findings)
         self._capped.update((x, y) for x, y in edges[findings.capped].tolist())
         problem.stats["caps_reached"] = len(self._capped)
-        rows = np.flatnonzero(findings.p > problem.options.alpha).tolist()
-        return {row: _Separator(findings.members(row), findings.p[row]) for row in rows}
+        rows = np.flatnonzero(findings.p > problem.options.alpha)
+        sizes = findings.sets[rows, 0].tolist()
+        sets = findings.sets[rows, 1 : 1 + max(sizes, default=0)].astype(np.int64)
+        found = zip(rows.tolist(), sets, sizes, findings.p[rows].tolist(), strict=True)
+        return {row: _Separator(members[:size], p) for row, members, size, p in found}
 
     def _propose(self, found: dict[Pair, _Separator]) -> list[Pair]:
-        if found:
-            sets, p = zip(*found.values(), strict=True)
-            self._problem.log.assign_each(np.array(list(found)), list(sets), np.array(p))
+        if not found:
+            return []
+        sets, p = zip(*found.values(), strict=True)
+        self._problem.log.assign_each(np.array(list(found)), list(sets), np.array(p))
         for pair, separator in found.items():
             self._proposed[pair] = [*self._proposed.get(pair, ()), separator]
-        return sorted(found, key=lambda pair: (-np.float32(found[pair].p), pair))
+        return [
+            pair for _, pair in sorted(zip((-np.array(p, np.float32)).tolist(), found, strict=True))
+        ]

@@ -79,9 +79,9 @@ class State:
         """Remove each edge in turn and reorient. Keep that if it is legal and the score agrees."""
         self._attempt([[pair] for pair in pairs])
 
-    def try_to_remove_all(self, pairs: list[Pair]) -> bool:
-        """The same for several edges at once. Return whether they are gone."""
-        return bool(self._attempt([pairs]))
+    def try_to_remove_one_of(self, groups: list[list[Pair]]) -> bool:
+        """The same for groups of as many edges each, until one goes. Return whether one did."""
+        return bool(self._attempt(groups))
 
     def confound_by_score(self) -> None:
         """Turn --> into <-> where the likelihood prefers that. No removal may follow."""
@@ -117,6 +117,8 @@ class State:
         else:
             for i in range(count):
                 self._attempt_with_tests(Attempts._make(part[i : i + 1] for part in attempts))
+                if attempts.verdicts[i] == ACCEPTED and len(removals[i]) > 1:
+                    break
         verdicts, losses = attempts.verdicts.tolist(), attempts.losses.tolist()
         for pairs, verdict, loss in zip(removals, verdicts, losses, strict=True):
             if verdict == ACCEPTED:

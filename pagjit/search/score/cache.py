@@ -9,7 +9,7 @@ from pagjit.kernels.score.parent_sets import FULL, ParentSets, new_parent_sets, 
 from pagjit.kernels.score.shortlists import Shortlists, no_shortlists
 from pagjit.search.runtime.problem import Problem
 
-_SETS_PER_VARIABLE = 64
+_SETS_PER_VARIABLE = 96
 _MOST_SETS = 1 << 20  # about 260 MB
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy import stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from pagjit.kernels.models.panel import pad
-from pagjit.kernels.moments.gram import Crew, Gram, upper_factor
+from pagjit.kernels.moments import blas
+from pagjit.kernels.moments.gram import Crew, Gram, rearrange, upper_factor
 from pagjit.kernels.moments.summary import summarise
 
 GO = np.zeros(1, bool)
@@ -31,7 +33,7 @@ def test_summary():
     np.testing.assert_allclose(summary.kurtosis, expected)
 
 
-@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (600, 130), (9, 291)])
+@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (600, 130), (9, 291), (2100, 515)])
 def test_inner_products(shape):
     rows = np.random.default_rng(0).normal(size=shape)
     np.testing.assert_allclose(gram_of(rows), pad(rows.T @ rows), atol=1e-11)
@@ -39,9 +41,31 @@ def test_inner_products(shape):
 
 def test_no_bit_depends_on_the_threads_or_the_order_of_columns():
     rng = np.random.default_rng(0)
-    rows, order = rng.normal(size=(300, 601)), rng.permutation(601)
+    rows, order = rng.normal(size=(1100, 601)), rng.permutation(601)
     moved = gram_of(rows[:, order], threads=3)[:, :601]
     np.testing.assert_array_equal(moved, gram_of(rows)[np.ix_(order, order)])
+
+
+def test_blas_has_one_thread_during_the_work_and_its_own_number_after():
+    def counts():
+        known = {library.filepath for library in blas._libraries()}
+        return {each["num_threads"] for each in threadpool_info() if each["filepath"] in known}
+
+    seen = []
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        Crew(GO, 2).each(lambda _: seen.append(counts()), range(3))
+        assert counts() == before
+    assert seen == [{1} if before else set()] * 3
+
+
+@pytest.mark.parametrize("size", [1, 2, 45])
+def test_rearranging_in_place(size):
+    rng = np.random.default_rng(size)
+    matrix, order = pad(rng.normal(size=(size, size))), rng.permutation(size)
+    expected = pad(matrix[np.ix_(order, order)])
+    rearrange(matrix, order)
+    np.testing.assert_array_equal(matrix, expected)
 
 
 def test_the_factor_has_zeros_for_determined_columns():
