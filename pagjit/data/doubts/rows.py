@@ -84,6 +84,8 @@ def _find_memory(table: Table) -> list[str]:
     columns = np.union1d(columns, np.flatnonzero(_is_sorted(table.values[:_FIRST_ROWS]))[:4])
     values = _standardised(table, slice(rows), columns)
     is_sorted = _is_sorted(table.values[:rows, columns])
+    if (~is_sorted).sum() < 2:
+        return []
     fixed = [np.ones((rows, 1)), values[:, is_sorted]]
     for column in values[:, is_sorted].T[:4]:
         levels, codes = np.unique(column, return_inverse=True)
@@ -102,8 +104,15 @@ def _find_memory(table: Table) -> list[str]:
 
 
 def _is_sorted(values: Floats) -> Flags:
-    changes = np.diff(values, axis=0)
-    return np.asarray(~(changes < 0).any(axis=0) | ~(changes > 0).any(axis=0))
+    """The columns that the rows are sorted by: the first key, and those that break its ties."""
+    changes, is_key = np.diff(values, axis=0), np.zeros(values.shape[1], np.bool_)
+    while len(changes) >= len(values) / 4:
+        found = ~is_key & (~(changes < 0).any(axis=0) | ~(changes > 0).any(axis=0))
+        if not found.any():
+            break
+        is_key |= found
+        changes = changes[~changes[:, found].any(axis=1)]
+    return is_key
 
 
 def _curves(x: Floats | Ints, degree: int) -> Floats:
@@ -177,7 +186,7 @@ def _time_column(table: Table, data: object, key: int | None) -> str | None:
     for k in np.flatnonzero((values[0] % 1 == 0) & (table.levels == 0)).tolist():
         changes = np.diff(values[:, k])
         step = np.sort(changes)[len(changes) // 2]
-        if k != key and step and (changes == step).mean() > 0.6:
+        if k != key and step and (changes == step).mean() > 0.6 and (key is not None or (changes * step > 0).all()):
             return table.active_names[k]
     return None
 
