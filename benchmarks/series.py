@@ -98,7 +98,10 @@ def speed(seed):
     wide = seconds(fcit, simulated(500, 166, 1000, seed).data)
     print(f"500 series: {wide:.2f} s, or {wide / theirs:.2f} of LPCMCI's time for 30")
     frames = [simulated(30, 10, steps, seed).data for steps in (1000, 10_000, 100_000)]
-    for what, costs in ("time", [seconds(fcit, f, 2) for f in frames]), ("memory", [*map(peak, frames)]):
+    for what, costs in (
+        ("time", [seconds(fcit, f, 2) for f in frames]),
+        ("memory", [*map(peak, frames)]),
+    ):
         ratios = " and ".join(f"{ratio:.1f}" for ratio in np.divide(costs[1:], costs[:-1]))
         print(f"From 1,000 steps to 10,000 and to 100,000: {ratios} times the {what}")
 

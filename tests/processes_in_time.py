@@ -42,7 +42,7 @@ def exact_model(seed, shown, hidden, lags=3):
     covariance = pagjit.Covariance(matrix, 1e16, [whole.names[v] for v in seen])
     latent = [whole.names[v] for v in whole.nodes[:, shown:].ravel()]
     dag = pagjit.Graph(whole.repeated(process.links), whole.names, "dag", latent=latent)
-    return pagjit.TimeSeries(covariance), true_window(dag, whole, lags), dag
+    return pagjit.TimeSeries(covariance), true_window(dag, lags), dag
 
 
 def false_marks(graph, dag):

@@ -24,6 +24,7 @@ def gaussian():
             yield from (search(plain.iloc[:, :width]) for width in (31, 32, 33))
     yield pagjit.fcit(plain, r4="test", start=pagjit.boss(plain).graph)
     yield pagjit.fcit(plain, score_check=False)
+    yield pagjit.fcit(pagjit.simulate(8, 2, 3, 300, lags=2).input, knowledge=knowledge)
     yield pagjit.fcit(pagjit.simulate(330, 4, 20, 300).data, restarts=2)
     yield from (pagjit.lv_boss(data) for data in (plain, copies, rng.normal(size=(6, 12))))
 

@@ -53,6 +53,8 @@ def _run_model(model: str) -> None:
     _run_searches(model)
     if model in _OF_TABLES:
         _run_on_tables(model)
+    if model in (*_LINEAR, "mixed", "basis"):
+        _run_in_time(model)
     if model in _LINEAR:
         _run_on_structures()
         _run_on_experiments(model)
@@ -123,6 +125,16 @@ def _run_on_experiments(model: str) -> None:
         data = pagjit.simulate(width, 4, 3, 200, conditions=2).input
         for search in (pagjit.fcit, pagjit.boss, pagjit.grasp)[: 3 if width == _NARROW else 1]:
             search(data, model=model, restarts=1)
+
+
+def _run_in_time(model: str) -> None:
+    for width in (_NARROW, _WIDE // 4):
+        frame = pagjit.simulate(width, 2, 3, 200, lags=2).data
+        data = pagjit.TimeSeries(
+            frame.assign(C=np.resize(list("abbcacb"), 200)) if model == "mixed" else frame, 2
+        )
+        pagjit.fcit(data, model=model, knowledge=_KNOWLEDGE, score_check=width > _NARROW)
+        pagjit.boss(data, model=model)
 
 
 def _run_graph_tools() -> None:

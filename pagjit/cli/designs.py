@@ -7,7 +7,8 @@ from pagjit.data.table.frames import as_frame
 from pagjit.errors import InputError
 from pagjit.files import name_of
 
-DESIGN = "condition", "targets", "control"
+_IN_TIME = "time", "lags", "unit", "trend", "period"
+DESIGN = "condition", "targets", "control", "group", *_IN_TIME
 
 
 def label_columns(design: dict[str, Any]) -> list[str]:
@@ -15,13 +16,21 @@ def label_columns(design: dict[str, Any]) -> list[str]:
     for flag in ("targets", "control"):
         if flag in design and "condition" not in design:
             raise InputError(f"--{flag} has no meaning without --condition.")
-    return [design["condition"]] if "condition" in design else []
+    kinds = [flag for flag in ("condition", "group") if flag in design]
+    kinds += [flag for flag in _IN_TIME if flag in design][:1]
+    if len(kinds) > 1:
+        hint = " A panel's members go in --unit." * ("condition" not in kinds)
+        raise InputError(f"--{kinds[0]} and --{kinds[1]} cannot be used together.{hint}")
+    condition = [design["condition"]] if "condition" in design else []
+    return [*condition, *design.get("group", ()), *design.get("unit", ())]
 
 
 def designed(data: Any, design: dict[str, Any]) -> object:
     """The data, as the kind of input that the flags name."""
+    if "group" in design:
+        return pagjit.Grouped(data, design["group"])
     if "condition" not in design:
-        return data
+        return pagjit.TimeSeries(data, **design) if design else data
     column, targets = design["condition"], None
     if "targets" in design:
         targets = _read_targets(design["targets"], as_frame(data, "--condition"), column)

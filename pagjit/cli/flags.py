@@ -99,6 +99,17 @@ def add_input(parser: ArgumentParser) -> None:
     )
     gaps = f"what to do about gaps; {_default(Options.missing)}"
     add("--missing", choices=("drop", "em", "error"), help=gaps)
+    add = parser.add_argument_group("rows in time or in groups").add_argument
+    add(
+        "--time",
+        **list_of(str, "COLUMN"),
+        help="dates or numbers; of several, the last counts steps",
+    )
+    add("--lags", **_auto_or(int, "a whole number"), help="the longest lag; default auto")
+    add("--unit", **list_of(str, "COLUMN"), help="tells apart the members of a panel")
+    add("--trend", action="store_true", help="remove a straight line from each series")
+    add("--period", type=int, metavar="N", help="remove the means of a season of so many steps")
+    add("--group", **list_of(str, "COLUMN"), help="for rows nested in groups, in no order")
     add = parser.add_argument_group("experiments, sites or batches").add_argument
     add("--condition", metavar="COLUMN", help="the column that says which each row is from")
     add(
@@ -170,6 +181,7 @@ def add_design(parser: ArgumentParser, many: bool) -> None:
         ("selection", int, "selection variables"),
         ("kind", str, ", ".join(KINDS)),
         ("conditions", int, "experiments beside the n rows of a control"),
+        ("lags", int, "make time series, with links up to so many steps long; try --degree 2"),
     ]
     for name, kind, about in flags:
         default = default_of(pagjit.compare if many else pagjit.simulate, name)

@@ -20,6 +20,7 @@ from pagjit.files import name_of, read_text, resolve_path
 from pagjit.graph.formats import document
 from pagjit.graph.formats.matrices import Coding
 from pagjit.graph.knowledge.names import Finder, absence, absent_names
+from pagjit.graph.window import split_name
 from pagjit.search.catalogue import Search, options_of
 from pagjit.search.options import STARTS, Options
 
@@ -36,7 +37,8 @@ class Loaded:
     def require(self, names: Iterable[str]) -> None:
         """Refuse a name that is no column now, rather than after a long search."""
         for name in names:
-            if name not in self.sample.names:
+            series = () if self.sample.window is None else self.sample.window.series
+            if name not in self.sample.names and split_name(name, series)[0] not in series:
                 raise unknown_name(name, self.sample.names, "column")
 
 
@@ -75,6 +77,9 @@ def read_input(
 
     if known is not None:
         gone = [name for name in drop if name not in names]
+        if sample.window is not None:  # the knowledge may name any lag, also as X:0
+            series = sample.window.series
+            names += tuple(name for name in known.names if split_name(name, series)[0] in series)
         options["knowledge"] = _for_columns(known.without(gone), names, ignore_absent)
     if exogenous:
         read.require(name for name in exogenous if "*" not in name)

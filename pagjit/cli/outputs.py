@@ -18,6 +18,8 @@ from pagjit.graph.edges import name_edges
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
 from pagjit.search.results.hidden import cause_in_words, loadings_text
+from pagjit.graph.window import link_table, window_of
+from pagjit.search.results.hidden import loadings_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,6 +141,8 @@ class View:
         """Print the excerpt, and say if it is one."""
         part = self.of(graph)
         print_graph(part)
+        if (window := window_of(part._parts)) is not None and part.marks.any():
+            say(f"\nEach link once:\n{link_table(part._parts, window).to_string(index=False)}")
         if len(part.names) < len(graph.names):
             say(f"This is an excerpt: {len(part.names):,} of {len(graph.names):,} variables.")
 

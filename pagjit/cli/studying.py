@@ -26,7 +26,7 @@ _SHOWN = {
     "cpu_seconds": "CPU s",
 }
 _OF_EXPERIMENTS = {"target_precision": "target P", "target_recall": "target R"}
-_AXES = "kind", "selection", "measured", "degree", "n", "conditions"
+_AXES = "kind", "selection", "measured", "degree", "n", "conditions", "lags"
 
 
 def simulate(

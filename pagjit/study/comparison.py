@@ -40,6 +40,7 @@ class _Condition(NamedTuple):
     kind: str
     n: int
     conditions: int
+    lags: int
 
 
 class _Job(NamedTuple):
@@ -70,6 +71,7 @@ def compare(
     selection: int | Iterable[int] = 0,
     kind: str | Iterable[str] = "gaussian",
     conditions: int | Iterable[int] = 0,
+    lags: int | Iterable[int] = 0,
     runs: int = 20,
     seed: int = 0,
     out: str | PathLike[str] | None = None,
@@ -83,17 +85,17 @@ def compare(
     An algorithm is a name, or a function from a data frame to a `Result` or a `Graph`; a mapping
     gives them labels. `options`, such as alpha, go to each named algorithm that has them. With
     `out`, rows are saved to that CSV file as they come, and those already there are not run again.
-    With `conditions`, the built-in searches get `Experiments`, and other functions the frame.
+    With `conditions` or `lags`, built-in searches get `Simulation.input`, and others the frame.
     `scheduler` is the address of a Dask cluster.
     """
     check_whole("runs", runs, 1)
     check_whole("seed", seed, 0)
     check_how(n_jobs, progress)
-    conditions = _values("conditions", conditions)
-    if algorithms is _THE_PAPERS and any(conditions):
+    conditions, lags = _values("conditions", conditions), _values("lags", lags)
+    if algorithms is _THE_PAPERS and any(conditions + lags):
         algorithms = _THE_PAPERS[:2]  # the others refuse such data
     entrants = entrants_of(algorithms, options)
-    axes = (measured, degree, latents, selection, kind, n, conditions)
+    axes = (measured, degree, latents, selection, kind, n, conditions, lags)
     grid = list(map(_values, _Condition._fields, axes))
     _check_count(math.prod(map(len, grid)) * int(runs) * len(entrants))
     jobs = [
@@ -158,7 +160,9 @@ def _warm_up(job: _Job) -> None:
 def _run_small(search: Search, kind: str, later: Any, **options: Any) -> None:
     # What the search cannot do with such data, its first run will say.
     with holding_warnings([]), suppress(InputError):
-        simulation = simulate(12, 4, 3, 2000, kind=kind, **dict(later))
+        simulation = simulate(
+            12, 2 if dict(later)["lags"] else 4, 3, 2000, kind=kind, **dict(later)
+        )
         search(simulation.input, **options, n_jobs=1, progress=False)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from pagjit.graph.check import check_pag, edges_of
 from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
 from pagjit.graph.parts import edge_ends
+from pagjit.graph.window import required_window, with_lags
 from pagjit.kernels.graphs.ancestry import TO_PARENTS, reach_from_each
 from pagjit.kernels.graphs.marks import ARROW, NONE, TAIL
 from pagjit.search.results.result import Result
+from pagjit.study.series import links_between_series, true_window
 from pagjit.study.simulation import Simulation
-from pagjit.study.truth import Reference, truth_for
+from pagjit.study.truth import Reference, check_shared, truth_for
 
 COUNTS = (
     *("wrong_marks", "bidirected_shared", "bidirected_right", "bidirected_claimed", "tests"),
@@ -37,6 +40,9 @@ def evaluate(graph: Graph | Result, simulation: Simulation | Graph) -> dict[str,
     """
     stats = graph.stats if isinstance(graph, Result) else {}
     estimate, model = _graph_and_model(graph)
+    if isinstance(simulation, Simulation) and simulation.lags:
+        figures = dict.fromkeys(METRICS, math.nan) | _against_series(estimate, simulation)
+        return figures | _of_the_search(estimate, stats)
     truth = truth_for(estimate, simulation)
     figures = dict.fromkeys(METRICS, math.nan) | _against_graph(estimate, truth.graph)
     if truth.dag is not None:
@@ -46,8 +52,25 @@ def evaluate(graph: Graph | Result, simulation: Simulation | Graph) -> dict[str,
     if isinstance(simulation, Simulation) and simulation.targets:
         figures["link_recall"] = link_recall(estimate, simulation.dag)
         figures |= _against_targets(graph, simulation)
+    return figures | _of_the_search(estimate, stats)
+
+
+def _against_series(estimate: Graph, simulation: Simulation) -> dict[str, float]:
+    """Each link between two series counts once, over the longer of the two windows."""
+    lags = max(simulation.lags, len(estimate.names) // simulation.data.shape[1] - 1)
+    pag = simulation.pag if lags == simulation.lags else true_window(simulation.dag, lags)
+    estimate, direct = (links_between_series(each, lags) for each in (estimate, simulation.dag))
+    truth = Reference(links_between_series(pag, lags))
+    check_shared(set(estimate.names) ^ set(truth.graph.names))
+    window = required_window(simulation.dag._parts, "A simulation with lags")
+    dag = Graph._trusted(*with_lags(simulation.dag._parts, window, lags))
+    recall = _against_dag(estimate, Reference(truth.graph, direct, dag.latent))["link_recall"]
+    figures = _against_dag(estimate, Reference(truth.graph, dag, dag.latent))
+    return _against_graph(estimate, truth.graph) | figures | {"link_recall": recall}
+
+
+def _of_the_search(estimate: Graph, stats: dict[str, Any]) -> dict[str, float]:
     return {
-        **figures,
         "legal": float(stats["legal"] if "legal" in stats else bool(check_pag(estimate))),
         "tests": stats.get("tests", math.nan),
         "cpu_seconds": stats.get("cpu_seconds", math.nan),

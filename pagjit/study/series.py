@@ -8,7 +8,7 @@ from pagjit.arrays import Floats, Ints
 from pagjit.errors import InputError
 from pagjit.graph.check import edges_of
 from pagjit.graph.graph import Graph
-from pagjit.graph.window import Links, Window, with_lags
+from pagjit.graph.window import Links, Window, required_window, with_lags
 from pagjit.kernels.graphs.conversions import mag_of_dag
 from pagjit.kernels.graphs.marks import ARROW, TAIL, list_edges
 from pagjit.kernels.graphs.orientation.separators import separators_of
@@ -100,12 +100,13 @@ def run_process(random: np.random.Generator, process: Process, steps: int, kind:
     return np.asarray(rows[_WARM_UP:])
 
 
-def true_window(dag: Graph, window: Window, lags: int) -> Graph:
+def true_window(dag: Graph, lags: int) -> Graph:
     """The PAG that a perfect search with so many lags would give of a window's DAG.
 
     The steps before the window are hidden, as the hidden series are. They go as far back as any
     chain of links does, within a limit on the nodes.
     """
+    window = required_window(dag._parts, "A true window")
     links, count = window.links(dag.marks), len(window.series)
     depth = min(
         int(links.lag[links.left != links.right].sum()) + 1, 40, _MOST_NODES // count - lags
@@ -123,3 +124,13 @@ def true_window(dag: Graph, window: Window, lags: int) -> Graph:
     return Graph._trusted(
         *with_lags(Graph._trusted(pag.marks, seen.names, "pag")._parts, seen, lags)
     )
+
+
+def links_between_series(graph: Graph, lags: int) -> Graph:
+    """A window of so many lags with only the edges that are measured: those that end in the
+    present and join different series. A series' own past is too easy to count."""
+    window = required_window(graph._parts, "Measuring against simulated series")
+    marks, names, kind, latent = with_lags(graph._parts, window, lags)
+    lag, series = Window.of(window.series, lags).places()
+    marks *= (np.minimum(lag[:, None], lag) == 0) & (series[:, None] != series)
+    return Graph._trusted(marks, names, kind, latent)

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike
 
 from pagjit.arrays import Floats
 from pagjit.checks import check_choice, check_whole
+from pagjit.data.dependent.time_series import TimeSeries
 from pagjit.data.experiments.experiments import Experiments
-from pagjit.data.names import check_width
+from pagjit.data.names import check_width, default_names
 from pagjit.errors import InputError
 from pagjit.graph.convert import dag_to_pag
 from pagjit.graph.graph import Graph
+from pagjit.graph.window import Window
 from pagjit.kernels.graphs.marks import ARROW, TAIL
 from pagjit.limits import MAX_SIMULATED_NODES
 from pagjit.study.interventions import (
@@ -28,6 +30,7 @@ from pagjit.study.interventions import (
 )
 from pagjit.study.models import WeightedDag, factor_model, given_model, random_model, with_selection
 from pagjit.study.sampling import KINDS, check_cells, draw_rows
+from pagjit.study.series import random_process, run_process, true_window
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,15 +52,21 @@ class Simulation:
     """The variance of each node's own noise. Discrete variables have none."""
     targets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For experiments, what each condition but the control acts on."""
+    lags: int = 0
+    """For time series, the longest. `dag` is then a window, and `latent` names whole series."""
 
     @property
     def input(self) -> object:
-        """What to hand to a search: the table, or `Experiments` that are not told the targets."""
+        """What to hand to a search: the table, a `TimeSeries`, or `Experiments` without targets."""
+        if self.lags:
+            return TimeSeries(self.data, self.lags)
         return Experiments(self.data, COLUMN, control=CONTROL) if self.targets else self.data
 
     @cached_property
     def pag(self) -> Graph:
         """The true PAG over the measured variables, with any marks that the conditions settle."""
+        if self.lags:
+            return true_window(self.dag, self.lags)
         if not self.targets:
             return dag_to_pag(self.dag, self.latent, self.selection)
         joint, size = joint_pag(self.dag, self.latent, self.targets), self.data.shape[1] - 1
@@ -71,6 +80,8 @@ class Simulation:
         hidden = f"{len(self.latent)} latent, {len(self.selection)} selection"
         if self.targets:
             measured, hidden = measured - 1, f"{hidden}, {len(self.targets)} conditions"
+        if self.lags:
+            return f"<Simulation: {rows} steps of {measured} series; {len(self.latent)} latent>"
         return f"<Simulation: {rows} rows of {measured} variables; {hidden}>"
 
 
@@ -89,6 +100,7 @@ def simulate(
     variances: Mapping[str, float] | ArrayLike | None = None,
     conditions: int = 0,
     condition_rows: int | None = None,
+    lags: int = 0,
 ) -> Simulation:
     """Draw n rows from a causal model, which is one of three.
 
@@ -103,11 +115,19 @@ def simulate(
 
     With `conditions`, the n rows are a control, and each condition adds `condition_rows`, by
     default 0.3 n, in which one variable is set from outside, shifted or made noisier.
+
+    With `lags`, the rows are n steps of series that each follow their last value, and have on
+    average `degree` links to others, at lags from 0 to that.
     """
     _check_sampling(n, selection, kind)
     check_whole("seed", seed, 0)
     rows_each = rows_of_each(conditions, condition_rows, n, selection, kind)
     random = np.random.default_rng(seed)
+    check_whole("lags", lags, 0)
+    if lags:
+        _refuse("with lags", dag=dag, factors=factors, items=items, variances=variances)
+        design = measured, degree, latents, n, selection, kind, conditions, lags
+        return _series(random, *design)
     if dag is not None:
         _refuse("with dag", measured=measured, degree=degree, factors=factors, items=items)
         model = given_model(random, dag, latents, variances)
@@ -142,6 +162,28 @@ def _experiments(
     return replace(simulation, targets=targets)
 
 
+def _series(random: np.random.Generator, *design: Any) -> Simulation:
+    import pandas as pd
+
+    measured, _, latents, n, _, kind, _, lags = design
+    links = check_design(*design)
+    process = random_process(random, measured + latents, links, lags)
+    shown, hidden = default_names(measured), tuple(f"L{k + 1}" for k in range(latents))
+    window = Window.of(shown + hidden, lags)
+    names, (left, lag, right, *_) = window.names, process.links
+    latent = [names[v] for v in window.nodes[:, measured:].ravel()]
+    ends = zip(window.nodes[lag, left], right, process.weights.tolist(), strict=True)
+    return Simulation(
+        data=pd.DataFrame(run_process(random, process, n, kind)[:, :measured], columns=list(shown)),
+        dag=Graph._trusted(window.repeated(process.links), names, "dag", latent),
+        latent=hidden,
+        selection=(),
+        weights={(names[a], names[b]): weight for a, b, weight in ends},
+        variances=dict(zip(window.series, (process.deviations**2).tolist(), strict=True)),
+        lags=lags,
+    )
+
+
 def check_design(
     measured: int,
     degree: float,
@@ -150,6 +192,7 @@ def check_design(
     selection: int,
     kind: str,
     conditions: int = 0,
+    lags: int = 0,
 ) -> int:
     """Refuse an impossible random design, and return the number of edges of a possible one."""
     _check_sampling(n, selection, kind)
@@ -161,7 +204,13 @@ def check_design(
     if not isinstance(degree, Real) or not 0 <= float(degree) <= most:
         nodes = f"{measured} measured and {latents} latent nodes"
         raise InputError(f"degree must be from 0 to {most:g} with {nodes}, not {degree!r}.")
-    return int(degree * measured / 2)
+    check_whole("lags", lags, 0)
+    if not lags:
+        return int(degree * measured / 2)
+    if selection or conditions or kind not in ("gaussian", "nongaussian"):
+        raise InputError("lags takes no selection or conditions, and only a linear kind.")
+    check_width((measured + latents) * (lags + 2))
+    return min(int(degree * (measured + latents) / 2), math.comb(measured + latents, 2))
 
 
 def _check_sampling(n: int, selection: int, kind: str) -> None:

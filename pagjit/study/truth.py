@@ -31,18 +31,19 @@ def truth_for(estimate: Graph, reference: Simulation | Graph) -> Reference:
     else:
         found = type(reference).__name__
         raise InputError(f"Expected what simulate returns, or a Graph, not a {found}.")
-    _check_shared(set(estimate.names) ^ set(truth.graph.names))
+    check_shared(set(estimate.names) ^ set(truth.graph.names))
     return truth
 
 
-def _check_shared(odd: set[str]) -> None:
+def check_shared(odd: set[str]) -> None:
+    """Refuse names that only the graph has, or only the truth."""
     if odd:
         raise InputError(f"The graph and the truth do not share {listing(sorted(odd))}.")
 
 
 def _from_graph(estimate: Graph, reference: Graph) -> Reference:
     """Bring the reference to the estimate's kind, lest a circle count as wrong where it is due."""
-    _check_shared(set(estimate.names) - set(reference.names))
+    check_shared(set(estimate.names) - set(reference.names))
     have, wanted = _kind_of(reference), _kind_of(estimate) or "pag"
     if have == "dag":
         measured = set(estimate.names)

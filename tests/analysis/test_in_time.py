@@ -90,3 +90,16 @@ def test_tigramite_plots_our_graphs():
     array = exact_model(1, 4, 2)[1].to_tigramite()
     for plot in plotting.plot_graph, plotting.plot_time_series_graph:
         assert plot(graph=array)[1].patches
+
+
+def test_simulated_series_are_measured_by_their_links():
+    simulation = pagjit.simulate(6, 2, 0, 3000, seed=1, lags=2)
+    assert pagjit.evaluate(simulation.pag, simulation)["wrong_marks"] == 0
+    for lags in 2, 3:
+        figures = pagjit.evaluate(pagjit.fcit(TimeSeries(simulation.data, lags)), simulation)
+        assert figures["AP"] == figures["link_recall"] == figures["tail_path_precision"] == 1
+    array = simulation.pag.to_tigramite()
+    array[~np.eye(6, dtype=bool)] = ""
+    assert pagjit.evaluate(Graph.from_tigramite(array), simulation)["AR"] == 0
+    table = pagjit.compare(measured=5, degree=2, latents=2, lags=[0, 2], runs=2, n_jobs=1)
+    assert table.groupby("lags").size().tolist() == [4, 4]

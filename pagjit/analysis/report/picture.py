@@ -49,6 +49,7 @@ class Curve(NamedTuple):
 
     path: str
     ends: tuple[End, End]
+    middle: tuple[float, float] = (0, 0)
 
 
 class Picture(NamedTuple):
@@ -78,11 +79,18 @@ def picture_of(
     directed = np.array([edge.symbol in ("-->", "o->") for edge in edges], bool)
     firm = np.array([(edge.left, edge.right) not in loose for edge in edges], bool)
     centres = place(sizes, pairs[firm], directed[firm]).round(1)
+    shapes = zip(names, labels, np.hstack([centres, sizes]).tolist(), strict=True)
+    return with_edges({name: Box(label, *shape) for name, label, shape in shapes}, edges, pairs)
 
+
+def with_edges(boxes: dict[str, Box], edges: list[Edge], pairs: Ints) -> Picture:
+    """The picture in which each edge joins a pair of these boxes, given by their places."""
+    centres, sizes = np.hsplit(np.array([box[1:] for box in boxes.values()], float).reshape(-1, 4), 2)
     obstacles, curves = Obstacles(centres, sizes / 2), {}
     bows = np.zeros(len(pairs))
     if len(edges) <= _MOST_BENT_EDGES:
         bows[:] = [_flattest_bow(pair, obstacles) for pair in pairs]
+    bows += _apart(pairs)
     ports = _ports(pairs, _controls(centres[pairs], bows), centres, sizes)
     controls = _controls(ports, bows)
     for i, edge in enumerate(edges):
@@ -97,9 +105,18 @@ def picture_of(
     bulges = (ports.mean(axis=1) + controls) / 2
     extremes = np.vstack([centres - sizes / 2, centres + sizes / 2, bulges])
     low, high = extremes.min(axis=0), extremes.max(axis=0)
-    shapes = zip(names, labels, np.hstack([centres, sizes]).tolist(), strict=True)
-    boxes = {name: Box(label, *shape) for name, label, shape in shapes}
     return Picture(boxes, curves, _numbers(*(low - _MARGIN), *(high - low + 2 * _MARGIN)))
+
+
+def _apart(pairs: Ints) -> Floats:
+    """Further bows, which fan out the edges that join the same two boxes."""
+    alike: dict[frozenset[int], list[int]] = {}
+    for i, pair in enumerate(pairs.tolist()):
+        alike.setdefault(frozenset(pair), []).append(i)
+    bows = np.zeros(len(pairs))
+    for each in alike.values():
+        bows[each] = min(0.35, 1.4 / len(each)) * (np.arange(len(each)) - (len(each) - 1) / 2)
+    return np.where(pairs[:, 0] < pairs[:, 1], bows, -bows)
 
 
 def _shortened(name: str) -> str:
@@ -166,13 +183,15 @@ def _fanned_out(angles: Floats, size: Floats) -> Floats:
 
 def _bowed(symbol: str, points: Floats) -> Curve:
     ends, (start, control, end) = _with_marks(symbol, points)
-    return Curve(f"M{_numbers(*start)}Q{_numbers(*control, *end)}", ends)
+    x, y = ((start + 2 * control + end) / 4).round().tolist()
+    return Curve(f"M{_numbers(*start)}Q{_numbers(*control, *end)}", ends, (x, y))
 
 
 def _winding(symbol: str, points: Floats, clearance: float) -> Curve:
     ends, points = _with_marks(symbol, points)
+    x, y = points[len(points) // 2 - 1 :][:2].mean(axis=0).round().tolist()
     turns = (f"L{_numbers(*a)}Q{_numbers(*b, *c)}" for a, b, c in rounded(points, clearance))
-    return Curve(f"M{_numbers(*points[0])}{''.join(turns)}L{_numbers(*points[-1])}", ends)
+    return Curve(f"M{_numbers(*points[0])}{''.join(turns)}L{_numbers(*points[-1])}", ends, (x, y))
 
 
 def _with_marks(symbol: str, points: Floats) -> tuple[tuple[End, End], Floats]:

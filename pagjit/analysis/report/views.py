@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pagjit.analysis.appraisal import Appraisal
 from pagjit.analysis.changes import changes_as_edges
 from pagjit.analysis.recurrence import VotedModel
+from pagjit.analysis.report.in_time import fold, on_a_grid
+from pagjit.graph.window import Window, window_of
 from pagjit.analysis.report.picture import Curve, Picture, picture_of
 from pagjit.graph.edges import Edge
 from pagjit.graph.graph import Graph
@@ -44,6 +46,8 @@ class View(NamedTuple):
     strength: str = (
         "a partial correlation, from \N{MINUS SIGN}1 to 1, and not the size of an effect"
     )
+    captions: Mapping[Edge, str] = {}  # on the edges
+    boxes: Mapping[str, str] = {}  # for each node that is drawn in the box of another
 
     @property
     def key(self) -> dict[str, str]:
@@ -53,6 +57,8 @@ class View(NamedTuple):
 
 def views_of(analysis: Appraisal, graph: Graph) -> list[View]:
     """Of this part of the analysis's graph. The page opens on the first."""
+    if (window := window_of(graph._parts)) is not None:
+        return _views_in_time(analysis, graph, window)
     picture = picture_of(graph)
     rows = rows_of(
         analysis.edges(), graph, picture, analysis.explain, analysis.support, analysis.unsigned
@@ -64,6 +70,23 @@ def views_of(analysis: Appraisal, graph: Graph) -> list[View]:
         return [pag]
     note = "Only the measured variables. A hidden cause shows as edges among its children."
     return [_model_view(analysis.model, graph.names), pag._replace(note=note)]
+
+
+def _views_in_time(analysis: Appraisal, graph: Graph, window: Window) -> list[View]:
+    def rows(edges: "pd.DataFrame", picture: Picture) -> list[Row]:
+        return rows_of(edges, graph, picture, analysis.explain, analysis.support, analysis.unsigned)
+
+    between, picture, own_lags, lags, boxes = fold(graph, window)
+    note = (
+        "The number on an edge is its lag, in steps; 0 is within one step. After a name stand the "
+        "lags at which that series follows its own past. X:2 is X, two steps earlier."
+    )
+    links = rows(analysis.edges(), picture)
+    views = [View("Series", between, picture, links, note, own_lags, captions=lags, boxes=boxes)]
+    if (grid := on_a_grid(graph, window)) is not None:
+        note = "Time runs to the right, and every edge repeats at every step."
+        views.append(View("Window", graph, grid, rows(analysis._edges, grid), note))
+    return views
 
 
 def rows_of(

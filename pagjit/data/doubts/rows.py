@@ -42,6 +42,8 @@ def warn_of_dependent_rows(table: Table, data: object) -> None:
     elif len(following := _find_memory(table)) > 1:
         time = _time_column(table, data, None)
         call = f"TimeSeries(data, time={time!r}) (--time)" if time else "TimeSeries(data) (--lags)"
+        if not time and index_holds_dates(data) is not None:
+            call = "TimeSeries(data), which goes by the index of dates"
         warn(
             f"The rows follow one another: in {listing(following)}, each is like the one before. "
             f"Taken as independent, such rows give false edges. If they are in time, use {call}; "
@@ -126,7 +128,9 @@ def _residuals(values: Floats, terms: Floats) -> Floats:
 def _find_groups(table: Table) -> tuple[int | None, list[str]]:
     """The column of labels that explains much of the most others, and those, if they are two."""
     best: tuple[int | None, list[str]] = None, []
-    for key in _possible_keys(table):
+    keys = _possible_keys(table)
+    first = _standardised(table, slice(2 * _FIRST_ROWS), _some_columns(table)) if keys else None
+    for key in (k for k in keys if first is not None and _may_explain(table, k, first)):
         members = _explained_by(table, key)
         if len(members) > max(1, len(best[1])):
             best = key, members
@@ -147,6 +151,22 @@ def _possible_keys(table: Table) -> list[int]:
     return [*named, *sorted(flat, key=lambda k: min(k, len(names) - 1 - k))][:_MOST_KEYS]
 
 
+def _some_columns(table: Table) -> Ints:
+    return np.arange(0, len(table.active), -(-len(table.active) // _MOST_COLUMNS))
+
+
+def _may_explain(table: Table, key: int, first: Floats) -> bool:
+    """A glance at the first rows: whether those with one label are alike in two other columns."""
+    labels = table.values[: len(first), key]
+    order = np.argsort(labels)
+    alike = np.flatnonzero(np.diff(labels[order]) == 0)
+    if len(alike) < _FIRST_ROWS or len(labels) - len(alike) < _LEAST_GROUPS:
+        return True  # these rows cannot tell
+    shared = np.einsum("ij,ij->j", first[order[alike]], first[order[alike + 1]]) / len(alike)
+    is_alike = shared > _LEAST_SHARE * np.einsum("ij,ij->j", first, first) / len(first)
+    return bool(is_alike[_some_columns(table) != key].sum() > 1)
+
+
 def _explained_by(table: Table, key: int) -> list[str]:
     """The columns whose means differ among the groups by more than any curve in the key does."""
     labels = table.values[:, key]
@@ -158,7 +178,7 @@ def _explained_by(table: Table, key: int) -> list[str]:
     levels, codes, sizes = np.unique(labels[rows], return_inverse=True, return_counts=True)
     if not _LEAST_GROUPS <= len(levels) <= len(rows) / 2 or (levels % 1).any():
         return []
-    columns = np.arange(0, len(table.active), -(-len(table.active) // _MOST_COLUMNS))
+    columns = _some_columns(table)
     columns = columns[(columns != key) & (table.levels[columns] <= 2)]
     values = _standardised(table, rows, columns)
     curves = _curves(levels, 0 if table.levels[key] else min(6, len(levels) // 3))[codes]
@@ -186,7 +206,12 @@ def _time_column(table: Table, data: object, key: int | None) -> str | None:
     for k in np.flatnonzero((values[0] % 1 == 0) & (table.levels == 0)).tolist():
         changes = np.diff(values[:, k])
         step = np.sort(changes)[len(changes) // 2]
-        if k != key and step and (changes == step).mean() > 0.6 and (key is not None or (changes * step > 0).all()):
+        if (
+            k != key
+            and step
+            and (changes == step).mean() > 0.6
+            and (key is not None or (changes * step > 0).all())
+        ):
             return table.active_names[k]
     return None
 

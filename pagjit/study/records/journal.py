@@ -31,13 +31,14 @@ KEY: dict[str, type] = {
     "kind": str,
     "n": int,
     "conditions": int,
+    "lags": int,
     "run": int,
     "seed": int,
     "algorithm": str,
     "options": str,
     "fingerprint": str,  # empty in a row from an earlier release
 }
-LATER_AXES = {"conditions": 0}  # what a file without these columns has in them
+LATER_AXES = {"conditions": 0, "lags": 0}  # what a file without these columns has in them
 _SECONDS_BETWEEN_SAVES = 1.0
 
 
