@@ -161,7 +161,7 @@ def confidence(seed):
                 found = analysis.effect(a, b)
                 if found.status != "unidentified":
                     covered.append(found.low <= effects.loc[a, b] <= found.high)
-    print(f"{len(sure)} sure links: {np.mean(sure):.3f} true, {np.mean(right):.3f} with true marks")
+    print(f"{len(sure)} sure links: {np.mean(sure):.3f} true, {np.mean(right):.3f} marks too")
     print(f"{len(covered)} intervals of lagged effects: {np.mean(covered):.3f} cover")
 
 

@@ -17,9 +17,8 @@ from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES, LARGEST_SAVED, PICTUR
 from pagjit.graph.edges import name_edges
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
-from pagjit.search.results.hidden import cause_in_words, loadings_text
 from pagjit.graph.window import link_table, window_of
-from pagjit.search.results.hidden import loadings_text
+from pagjit.search.results.hidden import cause_in_words, loadings_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -64,7 +64,7 @@ def _against_series(estimate: Graph, simulation: Simulation) -> dict[str, float]
     check_shared(set(estimate.names) ^ set(truth.graph.names))
     window = required_window(simulation.dag._parts, "A simulation with lags")
     dag = Graph._trusted(*with_lags(simulation.dag._parts, window, lags))
-    recall = _against_dag(estimate, Reference(truth.graph, direct, dag.latent))["link_recall"]
+    recall = link_recall(estimate, direct)
     figures = _against_dag(estimate, Reference(truth.graph, dag, dag.latent))
     return _against_graph(estimate, truth.graph) | figures | {"link_recall": recall}
 

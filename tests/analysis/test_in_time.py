@@ -103,3 +103,10 @@ def test_simulated_series_are_measured_by_their_links():
     assert pagjit.evaluate(Graph.from_tigramite(array), simulation)["AR"] == 0
     table = pagjit.compare(measured=5, degree=2, latents=2, lags=[0, 2], runs=2, n_jobs=1)
     assert table.groupby("lags").size().tolist() == [4, 4]
+
+
+def test_the_report_has_the_series_and_the_window(analysis, tmp_path):
+    analysis.save(tmp_path / "report.html")
+    first, second = (tmp_path / "report.html").read_text("utf-8").split('<template class="view">')
+    assert (first.count('<g class="node'), second.count('<g class="node')) == (4, 12)
+    assert first.count('<text class="lag"') == 2

@@ -36,7 +36,9 @@ def fold(graph: Graph, window: Window) -> Folded:
             own.setdefault(a, []).append(str(a_lag or b_lag))
         else:
             lags[edge] = f"{a_lag or b_lag or 0}"
-    own_lags = {name: f"\N{ANTICLOCKWISE OPEN CIRCLE ARROW}{','.join(each)}" for name, each in own.items()}
+    own_lags = {
+        name: f"\N{ANTICLOCKWISE OPEN CIRCLE ARROW}{','.join(each)}" for name, each in own.items()
+    }
     between = Graph._trusted(window.folded(graph.marks), window.series)
     drawn = picture_of(between, extras=own_lags).boxes
     row = {name: k for k, name in enumerate(drawn)}
@@ -53,7 +55,9 @@ def on_a_grid(graph: Graph, window: Window) -> Picture | None:
     across = max(box.width for box in loose.values()) + _ACROSS
     boxes = {
         name: loose[name]._replace(x=-lag * across, y=row * _DOWN)
-        for name, lag, row in zip(graph.names, *(each.tolist() for each in window.places()), strict=True)
+        for name, lag, row in zip(
+            graph.names, *(each.tolist() for each in window.places()), strict=True
+        )
     }
     edges = name_edges(graph.marks, graph.names)
     pairs = np.array([[graph.index(e.left), graph.index(e.right)] for e in edges], np.int64)

@@ -85,7 +85,9 @@ def picture_of(
 
 def with_edges(boxes: dict[str, Box], edges: list[Edge], pairs: Ints) -> Picture:
     """The picture in which each edge joins a pair of these boxes, given by their places."""
-    centres, sizes = np.hsplit(np.array([box[1:] for box in boxes.values()], float).reshape(-1, 4), 2)
+    centres, sizes = np.hsplit(
+        np.array([box[1:] for box in boxes.values()], float).reshape(-1, 4), 2
+    )
     obstacles, curves = Obstacles(centres, sizes / 2), {}
     bows = np.zeros(len(pairs))
     if len(edges) <= _MOST_BENT_EDGES:

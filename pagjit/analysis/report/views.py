@@ -8,11 +8,11 @@ from pagjit.analysis.appraisal import Appraisal
 from pagjit.analysis.changes import changes_as_edges
 from pagjit.analysis.recurrence import VotedModel
 from pagjit.analysis.report.in_time import fold, on_a_grid
-from pagjit.graph.window import Window, window_of
 from pagjit.analysis.report.picture import Curve, Picture, picture_of
 from pagjit.graph.edges import Edge
 from pagjit.graph.graph import Graph
 from pagjit.graph.meaning import key_to_marks
+from pagjit.graph.window import Window, window_of
 
 if TYPE_CHECKING:
     import pandas as pd
