@@ -144,7 +144,7 @@ def unrelated(seed):
 
 
 def confidence(seed):
-    """Whether sure links are in the true window with their marks, and effects in their intervals."""
+    """Whether sure links and their marks are true, and effects lie in their intervals."""
     sure, right, covered = [], [], []
     for run in range(40):
         simulation = simulated(*DESIGNS[0], seed + run)

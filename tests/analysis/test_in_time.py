@@ -32,6 +32,8 @@ def test_lagged_effects_also_beyond_the_window(analysis):
         ):
             assert found.low <= truth <= found.high < found.low + 0.4
     assert analysis.effect("flow", "rain:1").status == "zero"
+    spare = TimeSeries(river(), 4)
+    assert abs(pagjit.effect(pagjit.fcit(spare), spare, "rain", "soil").estimate - 0.8) < 0.15
     assert pagjit.adjustment(analysis.result, "rain:2", "flow") >= {"flow:1"}
     assert not pagjit.is_adjustment(analysis.result, "rain:2", "flow")
     with pytest.raises(InputError, match="as a TimeSeries"):

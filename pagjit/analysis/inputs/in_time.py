@@ -26,7 +26,8 @@ def reaching_behind(source: Graph | Result, names: Iterable[object]) -> Graph | 
     graph = graph_of(source) if whole is None else whole.graph
     window = _window(graph)
     asked = max(split_name(str(name), window.series)[1] or 0 for name in names)
-    graph = longer(graph, asked + int(window.links(graph.marks).lag.max(initial=1)))
+    needed = asked + int(window.links(graph.marks).lag.max(initial=1))
+    graph = longer(graph, max(needed, window.lags - (whole is not None)))
     if not isinstance(source, Result):
         return graph
     took_part = np.isin(np.arange(len(graph.names)) % len(window.series), source._evidence.order)

@@ -23,7 +23,7 @@ class Folded(NamedTuple):
 
 
 def fold(graph: Graph, window: Window) -> Folded:
-    """A link between series is a curve with its lag on it. Those to a series' own past are listed."""
+    """A link between series is a curve with its lag on it. Those within a series are listed."""
     series = set(window.series)
     places = {name: split_name(name, series) for name in graph.names}
     boxes = {name: stem for name, (stem, _) in places.items()}
