@@ -48,9 +48,7 @@ class VotedGraph(ABC):
         }
 
     @abstractmethod
-    def draw(
-        self, around: str | Iterable[object] | None = None, *, steps: int = 1, window: bool = False
-    ) -> Drawing:
+    def draw(self, around: str | Iterable[object] | None = None, *, steps: int = 1) -> Drawing:
         """The graph, shaded by the votes."""
 
     def _backing(self) -> dict[Edge, Backing]:

@@ -16,7 +16,7 @@ def label_columns(design: dict[str, Any]) -> list[str]:
     for flag in ("targets", "control"):
         if flag in design and "condition" not in design:
             raise InputError(f"--{flag} has no meaning without --condition.")
-    kinds = [flag for flag in ("condition", "group") if flag in design]
+    kinds: list[str] = [flag for flag in ("condition", "group") if flag in design]
     kinds += [flag for flag in _IN_TIME if flag in design][:1]
     if len(kinds) > 1:
         hint = " A panel's members go in --unit." * ("condition" not in kinds)

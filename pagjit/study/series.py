@@ -55,7 +55,7 @@ def random_process(random: np.random.Generator, size: int, count: int, lags: int
             [-1, 1], len(ends) - size
         )
         process = Process(
-            links=Links(*ends.T, np.full(len(ends), TAIL), np.full(len(ends), ARROW)),
+            links=Links._make([*ends.T, np.full(len(ends), TAIL), np.full(len(ends), ARROW)]),
             weights=np.append(random.uniform(0.6, 0.9, size), across),
             deviations=random.uniform(0.5, 2, size),
         )
@@ -78,7 +78,7 @@ def _is_stationary(process: Process) -> bool:
     from scipy.sparse.csgraph import connected_components
 
     matrices = process.by_lag()
-    labels = connected_components(matrices.any(axis=0), connection="strong")[1]
+    labels = connected_components(np.abs(matrices).sum(axis=0), connection="strong")[1]
     groups = (np.flatnonzero(labels == k) for k in np.flatnonzero(np.bincount(labels) > 1))
     steps = (companion(matrices[:, group[:, None], group])[0] for group in groups)
     return all(np.abs(np.linalg.eigvals(step)).max() < _SLOWEST for step in steps)

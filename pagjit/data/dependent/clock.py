@@ -93,7 +93,7 @@ def _as_numbers(column: pd.Series) -> tuple[Floats, pd.DatetimeIndex | None]:
     """The times, in seconds if they are dates; and those dates."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         if column.dtype.ordered and not _are_numerals(column.cat.categories.astype(str)):
-            return column.cat.codes.to_numpy(np.float64), None
+            return np.asarray(column.cat.codes, np.float64), None
         column = pd.Series(np.asarray(column), name=column.name)
     if column.dtype.kind == "m":
         return column.dt.total_seconds().to_numpy(np.float64), None

@@ -5,11 +5,10 @@ import numpy as np
 from pagjit.arrays import Ints
 from pagjit.data.dependent.baselines import Baselines
 from pagjit.data.dependent.keys import (
-    as_frame,
     key_columns,
+    named_frame,
     numbered,
     placed_rows,
-    refuse_other_inputs,
     without_keys,
 )
 from pagjit.data.dependent.within import (
@@ -34,8 +33,7 @@ class Grouped(Input):
     """
 
     def __init__(self, data: object, by: Chosen | int) -> None:
-        refuse_other_inputs(data, "Grouped")
-        self._frame = as_frame(data, "Grouped")
+        self._frame = named_frame(data, "Grouped")
         self._keys = key_columns(self._frame, by)
         if not self._keys:
             raise InputError("Grouped needs by, the column that tells the groups apart.")

@@ -1,47 +1,25 @@
 """The columns that say where a row belongs, split off from those that are searched."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pagjit.arrays import Flags, Ints
 from pagjit.data.files.cells import MISSING_MARKERS
-from pagjit.data.names import default_names, distinct_names, positions, several
-from pagjit.data.sample import Input, Typing
+from pagjit.data.names import distinct_names, positions, several
+from pagjit.data.sample import Typing
+from pagjit.data.table.frames import as_frame
 from pagjit.errors import InputError, listing, warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def refuse_other_inputs(data: object, kind: str) -> None:
-    """Only a table has rows to put in groups or in time."""
-    if isinstance(data, Input):
-        raise InputError(f"{kind} needs a table of rows, not a {type(data).__name__}.")
-
-
-def as_frame(data: Any, kind: str) -> "pd.DataFrame":
+def named_frame(data: object, taker: str) -> "pd.DataFrame":
     """Any table as a pandas frame with text for names. The caller's own is not changed."""
-    import pandas as pd
-
-    try:
-        if hasattr(data, "to_pandas"):
-            data = data.to_pandas()
-        if isinstance(data, pd.DataFrame | Mapping) or getattr(data, "dtype", np.dtype(int)).names:
-            frame = pd.DataFrame(data)
-            return frame.set_axis(list(distinct_names(frame.columns)), axis=1)
-        if isinstance(data, list | tuple) or np.ndim(data) == 2:
-            frame = pd.DataFrame(data)
-            return frame.set_axis(list(default_names(frame.shape[1])), axis=1)
-    except InputError:
-        raise
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The data of {kind} is no table: {error}.") from None
-    raise InputError(
-        f"{kind} needs a DataFrame or a 2-D array, not {type(data).__name__}. "
-        "For a file, use read_table."
-    )
+    frame = as_frame(data, taker)
+    return frame.set_axis(list(distinct_names(frame.columns)), axis=1)
 
 
 def key_columns(frame: "pd.DataFrame", chosen: object) -> list["pd.Series"]:

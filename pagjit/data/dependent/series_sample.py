@@ -72,7 +72,7 @@ class SeriesSample(WithinSample):
     def _usable(self, owners: Ints, varies: Flags) -> Flags:
         """A series takes part at every lag or at none."""
         count = len(self._line.table.active)
-        is_whole = (np.bincount(owners, varies) > 0).reshape(-1, count).all(axis=0)
+        is_whole = np.bincount(owners, varies).reshape(-1, count).min(axis=0) > 0
         return np.asarray(varies & is_whole[owners % count])
 
     def _draw(self, random: np.random.Generator) -> Ints:
@@ -140,7 +140,7 @@ def _order_of_time(sample: Sample) -> Knowledge:
 
 def _in_time(dataset: Dataset, series: tuple[str, ...], is_chosen: bool) -> Dataset:
     """Say which variable is which series at which lag. The series keep the dataset's shuffle."""
-    variables = np.full(len(dataset.names), -1)
+    variables: Ints = np.full(len(dataset.names), -1)
     variables[dataset.columns] = np.arange(len(dataset.columns))
     variables = variables.reshape(-1, len(series))
     order = np.argsort(variables[0])[np.count_nonzero(variables[0] < 0) :]

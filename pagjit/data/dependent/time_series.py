@@ -11,11 +11,10 @@ from pagjit.data.covariance import Covariance
 from pagjit.data.dataset import Modelling
 from pagjit.data.dependent.baselines import Baselines
 from pagjit.data.dependent.keys import (
-    as_frame,
     key_columns,
+    named_frame,
     numbered,
     placed_rows,
-    refuse_other_inputs,
     without_keys,
 )
 from pagjit.data.dependent.lags import most_to_try
@@ -76,8 +75,7 @@ class TimeSeries(Input):
                 raise InputError("time, unit, trend and period need rows; a Covariance has none.")
             self._data = _in_window_order(data, self._lags)
         elif not isinstance(data, np.ndarray) or time is not None or unit is not None:
-            refuse_other_inputs(data, "TimeSeries")
-            self._data = frame = as_frame(data, "TimeSeries")
+            self._data = frame = named_frame(data, "TimeSeries")
             self._times, self._units = key_columns(frame, time), key_columns(frame, unit)
             if time is None and (level := index_holds_dates(frame)) is not None:
                 dates = frame.index.get_level_values(level)

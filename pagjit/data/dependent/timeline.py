@@ -23,9 +23,9 @@ class Timeline(NamedTuple):
     def reach(self, complete: bool) -> Ints:
         """How many steps before each row are there without a break; -1 for a row left out."""
         rows = np.arange(len(self.steps))
-        is_used = np.ones(len(rows), np.bool_)
+        is_used: Flags = np.ones(len(rows), np.bool_)
         if complete and self.table.has_gaps:
-            is_used = ~np.isnan(self.table.values).any(axis=1)
+            is_used = np.isnan(self.table.values).sum(axis=1) == 0
         goes_on = self.follows & np.append(False, is_used[:-1])
         return np.where(is_used, rows - np.maximum.accumulate(np.where(goes_on, 0, rows)), -1)
 

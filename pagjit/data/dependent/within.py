@@ -22,6 +22,7 @@ from pagjit.data.sample import Rows, Sample
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.data.table.table import Table, new_table
 from pagjit.errors import InputError
+from pagjit.kernels.moments.summary import Summary
 
 ENOUGH_GROUPS = 20  # to resample whole ones, and for a standard error that rests on their spread
 _MODELS = "gaussian", "mixed", "rank", "basis"
@@ -152,7 +153,7 @@ class WithinSample(Sample):
         places = {name: k for k, name in enumerate(self._whole.active_names)}
         chosen = [places[name] for name in names]
         values, levels = self._whole.values.take(chosen, axis=1), self._whole.levels[chosen]
-        complete, is_number = ~np.isnan(values).any(axis=1), levels <= 2
+        complete, is_number = np.isnan(values).sum(axis=1) == 0, levels <= 2
         if self._baselines.cost and complete.any() and is_number.any():
             wide = [(j, level) for j in np.flatnonzero(~is_number) for level in range(1, levels[j])]
             flags = np.array([values[:, j] == level for j, level in wide], np.float64)
@@ -185,7 +186,7 @@ def without_fixed_columns(table: Table, baselines: Baselines) -> tuple[Table, di
         active=tuple(compress(table.active, varies)),
         values=table.values.compress(varies, axis=1),
         levels=table.levels[varies],
-        summary=table.summary._make(each[varies] for each in table.summary),
+        summary=Summary(*(each[varies] for each in table.summary)),
         columns=columns,
     )
     return kept, dict.fromkeys(compress(table.active, ~varies), why)

@@ -52,7 +52,9 @@ def first_marks(ends: Ends, skeleton: Edges, separators: Separators) -> Edges:
 
 def settle(ends: Ends, graph: Edges, apply_rules: Callable[[], object]) -> bool:
     """Take turns at the rules and at copying, until nothing changes. Return whether all agree."""
-    is_new = ends.share(graph.marks) is not None or None
+    if ends.share(graph.marks) is None:
+        return False
+    is_new: bool | None = True
     while is_new:
         apply_rules()
         is_new = ends.share(graph.marks)

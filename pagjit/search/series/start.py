@@ -61,7 +61,11 @@ def _search(problem: Problem, window: Window, known: Known | None) -> Dag:
 
     only_those = np.ones_like(asked.forbidden)
     only_those[best.edges()] = False
-    return refit(problem, asked._replace(forbidden=only_those), best)  # which drops idle own lags
+    best = refit(problem, asked._replace(forbidden=only_those), best)  # which drops idle own lags
+    if problem.control.stopped:  # then the own lags were never weighed, and are no finding
+        weighed = ~only_those & ~held.required | asked.required
+        return _dag_of(weighed, window)._replace(order=best.order)
+    return best
 
 
 def _constraints(problem: Problem, window: Window, known: Known | None) -> Constraints:

@@ -74,6 +74,12 @@ def test_lags_are_chosen_by_score_and_too_few_are_noticed():
         pagjit.fcit(TimeSeries(river(), lags=1))
 
 
+def test_a_search_that_is_cut_short_claims_no_links_of_noise():
+    noise = np.random.default_rng(0).normal(size=(300, 60))
+    with pytest.warns(pagjit.DataWarning, match="time limit"):
+        assert len(pagjit.fcit(TimeSeries(noise, 2), time_limit=1e-4).links) < 10
+
+
 def test_other_searches_and_options_refuse():
     data = TimeSeries(river(100), 1)
     for name in "fci", "gfci", "boss_fci", "grasp_fci", "lv_boss", "grasp", "fges", "sp":
