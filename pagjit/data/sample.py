@@ -46,6 +46,7 @@ class Sample(ABC):
     names: tuple[str, ...]  # a graph's nodes
     columns: Columns
     can_resample = False
+    source = "data"  # the Python that makes the input from a table of that name
     window: Window | None = None  # if the nodes are series at several lags
     design: Design | None = None  # if the rows come from several conditions
 

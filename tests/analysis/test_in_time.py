@@ -112,3 +112,4 @@ def test_the_report_has_the_series_and_the_window(analysis, tmp_path):
     first, second = (tmp_path / "report.html").read_text("utf-8").split('<template class="view">')
     assert (first.count('<g class="node'), second.count('<g class="node')) == (4, 12)
     assert first.count('<text class="lag"') == 2
+    assert "pagjit.TimeSeries(data, lags=2)" in first + second

@@ -11,7 +11,7 @@ from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_to_dict
 from pagjit.search.results.saving import plain
 
 
-def recipe(settings: Mapping[str, object], design: Design | None = None) -> str:
+def recipe(settings: Mapping[str, object], design: Design | None = None, data: str = "data") -> str:
     """A call of `analyze` on `data`, with every setting written out in full."""
     data = "data"
     if design is not None:

@@ -55,7 +55,9 @@ class Grouped(Input):
         table, fixed = without_fixed_columns(table, Baselines(groups, groups))
         if fixed:
             warn_of_unused(table.names, fixed, any_remain=bool(table.active))
-        return _Groups(table, groups, self._by, typing)
+        sample = _Groups(table, groups, self._by, typing)
+        sample.source = f"pagjit.Grouped(data, by={[key.name for key in self._keys]!r})"
+        return sample
 
 
 def _check_room(groups: Ints, by: str) -> None:

@@ -23,7 +23,7 @@ from pagjit.data.dependent.series_sample import Layout, SeriesSample, WindowMatr
 from pagjit.data.dependent.timeline import Timeline
 from pagjit.data.dependent.within import without_fixed_columns
 from pagjit.data.doubts.rows import date_columns, index_holds_dates
-from pagjit.data.names import Chosen
+from pagjit.data.names import Chosen, several
 from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.gaps import complete_rows
 from pagjit.data.table.sample import doubted_table
@@ -70,21 +70,22 @@ class TimeSeries(Input):
         self._times: list[pd.Series] = []
         self._units: list[pd.Series] = []
         self._data: Any = data
+        asked = {"lags": self._lags, "time": several(time), "unit": several(unit)}
+        told = asked | {"trend": self._trend, "period": self._period}
+        self._arguments = "".join(f", {name}={value!r}" for name, value in told.items() if value)
         if isinstance(data, Covariance):
             if time is not None or unit is not None or trend or period:
                 raise InputError("time, unit, trend and period need rows; a Covariance has none.")
             self._data = _in_window_order(data, self._lags)
         elif not isinstance(data, np.ndarray) or time is not None or unit is not None:
             self._data = frame = named_frame(data, "TimeSeries")
-            self._times, self._units = key_columns(frame, time), key_columns(frame, unit)
+            self._times, self._units = (key_columns(frame, asked[k]) for k in ("time", "unit"))
             if time is None and (level := index_holds_dates(frame)) is not None:
                 dates = frame.index.get_level_values(level)
                 self._times = [dates.to_series(index=frame.index, name=dates.name or "the index")]
 
     def __repr__(self) -> str:
-        keys = {"time": self._times, "unit": self._units}
-        named = [f", {what} {listing(k.name for k in each)}" for what, each in keys.items() if each]
-        return f"<TimeSeries: lags {self._lags or 'auto'}{''.join(named)}>"
+        return f"pagjit.TimeSeries(data{self._arguments})"
 
     def _sample(self, typing: Typing) -> Sample:
         if isinstance(self._data, Covariance):
@@ -104,6 +105,7 @@ class TimeSeries(Input):
                 f"{nodes:,} nodes, and the limit is {MAX_VARIABLES:,}. Use fewer of either."
             )
         sample = SeriesSample(line, layout)
+        sample.source = repr(self)
         _warn_of_windows(line, layout, sample)
         warn_of_leftovers(line)
         return sample
