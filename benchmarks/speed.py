@@ -108,9 +108,7 @@ def wide(trees, seed, measured):
     old, new = (tree.run(frame, tries=1) for tree in trees)
     print(f"Default FCIT of {measured:,} variables on all cores: {compared([(old, new)])}")
     preparing = f"{old.preparing[0]:.3g} s and {new.preparing[0]:.3g} s"
-    print(
-        f"  of that, the data: {preparing}; peak memory: {new.peak / old.peak:.2f} of before"
-    )
+    print(f"  of that, the data: {preparing}; peak memory: {new.peak / old.peak:.2f} of before")
 
 
 def main():
