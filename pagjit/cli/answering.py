@@ -13,6 +13,7 @@ from pagjit.cli.inputs import (
     read_input,
     read_result_or_graph,
     refuse,
+    sources_of,
     take,
 )
 from pagjit.cli.outputs import (
@@ -37,7 +38,7 @@ _RESAMPLING = "resamples", "scheduler"
 def report(file: str, command: str, out: Sequence[str] = (REPORT,), **flags: Any) -> None:
     """Write a page to share: the graph, how sure each edge is, and how well it fits."""
     view = View.take_from(flags)
-    check_targets(out, [file, flags.get("knowledge")], (".html", ".htm", *SUFFIXES))
+    check_targets(out, sources_of(file, flags), (".html", ".htm", *SUFFIXES))
     how, of_reading = take(flags, "algorithm", *_RESAMPLING), list[str]()
     with noting_warnings(of_reading):
         read = read_input(file, flags)
@@ -110,7 +111,7 @@ def explain(file: str, x: str, y: str) -> None:
 
 def tune(file: str, out: Sequence[str] = (), **flags: Any) -> None:
     """Try several penalties and alphas, and recommend one setting."""
-    check_targets(out, [file, flags.get("knowledge")])
+    check_targets(out, sources_of(file, flags))
     how = take(flags, "algorithm", "penalties", "alphas", *_RESAMPLING)
     read = read_input(file, flags)
     check_options(find_search(how.get("algorithm", "fcit")), read.options)

@@ -20,7 +20,6 @@ from pagjit.files import name_of, read_text, resolve_path
 from pagjit.graph.formats import document
 from pagjit.graph.formats.matrices import Coding
 from pagjit.graph.knowledge.names import Finder, absence, absent_names
-from pagjit.graph.window import split_name
 from pagjit.search.catalogue import Search, options_of
 from pagjit.search.options import STARTS, Options
 
@@ -37,14 +36,18 @@ class Loaded:
     def require(self, names: Iterable[str]) -> None:
         """Refuse a name that is no column now, rather than after a long search."""
         for name in names:
-            series = () if self.sample.window is None else self.sample.window.series
-            if name not in self.sample.names and split_name(name, series)[0] not in series:
+            if not self.sample.has(name):
                 raise unknown_name(name, self.sample.names, "column")
 
 
 def take(flags: Given, *names: str) -> Given:
     """Move those of these flags that were given into a dict of their own."""
     return {name: flags.pop(name) for name in names if name in flags}
+
+
+def sources_of(file: str, flags: Given) -> list[str | None]:
+    """The files that a command reads, which it must not write."""
+    return [file, flags.get("knowledge"), flags.get("targets")]
 
 
 def read_input(
@@ -77,9 +80,7 @@ def read_input(
 
     if known is not None:
         gone = [name for name in drop if name not in names]
-        if sample.window is not None:  # the knowledge may name any lag, also as X:0
-            series = sample.window.series
-            names += tuple(name for name in known.names if split_name(name, series)[0] in series)
+        names += tuple(filter(sample.has, known.names))
         options["knowledge"] = _for_columns(known.without(gone), names, ignore_absent)
     if exogenous:
         read.require(name for name in exogenous if "*" not in name)

@@ -86,7 +86,7 @@ def check_targets(
         check_writable(path)
         if resolve_path(path) in inputs:
             raise InputError(
-                f"Writing {path!r} would overwrite the data, the knowledge or another output."
+                f"Writing {path!r} would overwrite the data, another input or an output."
             )
 
 

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 import pagjit
-from pagjit.cli.inputs import Loaded, check_options, read_input, read_result_or_graph, refuse, take
+from pagjit.cli.inputs import (
+    Loaded,
+    check_options,
+    read_input,
+    read_result_or_graph,
+    refuse,
+    sources_of,
+    take,
+)
 from pagjit.cli.outputs import (
     View,
     check_targets,
@@ -41,8 +49,8 @@ def search(
     function, view = find_search(algorithm), View.take_from(flags)
     if hidden_out and function.__name__ != "lv_boss":
         refuse(["hidden_out"], "without --algorithm lv_boss")
-    check_targets(out, [file, flags.get("knowledge"), *hidden_out])
-    check_targets(hidden_out, [file, flags.get("knowledge")])
+    check_targets(out, [*sources_of(file, flags), *hidden_out])
+    check_targets(hidden_out, sources_of(file, flags))
     read = read_input(file, flags)
     read.require(view.around)
     view.check_size([*out, *hidden_out], len(read.sample.names))
@@ -76,7 +84,7 @@ def summary(result: pagjit.Result) -> str:
 def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **flags: Any) -> None:
     """Find how stable each edge is under resampling."""
     function, view = find_search(algorithm), View.take_from(flags)
-    check_targets(out, [file, flags.get("knowledge")])
+    check_targets(out, sources_of(file, flags))
     own, read = take(flags, "resamples", "scheduler"), read_input(file, flags)
     read.require(view.around)
     view.check_size(out, len(read.sample.names))

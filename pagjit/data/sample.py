@@ -10,9 +10,10 @@ from pagjit.data.conditions import Design
 from pagjit.data.copula.rivals import Ties
 from pagjit.data.dataset import Dataset, Modelling
 from pagjit.data.names import several
+from pagjit.data.origin import Origin
 from pagjit.errors import InputError
 from pagjit.graph.knowledge.knowledge import Knowledge
-from pagjit.graph.window import Window
+from pagjit.graph.window import Window, split_name
 
 
 class Typing(NamedTuple):
@@ -46,13 +47,18 @@ class Sample(ABC):
     names: tuple[str, ...]  # a graph's nodes
     columns: Columns
     can_resample = False
-    source = "data"  # the Python that makes the input from a table of that name
+    origin: Origin | None = None  # unless the input is a plain table, or was not made from one
     window: Window | None = None  # if the nodes are series at several lags
     design: Design | None = None  # if the rows come from several conditions
 
     def column(self, name: str) -> Column:
         """Its kind, levels and unit."""
         return self.columns.get(name, NUMBER)
+
+    def has(self, name: str) -> bool:
+        """Whether a question may name this: a node, or a series at any lag."""
+        series = () if self.window is None else self.window.series
+        return name in self.names or split_name(name, series)[0] in series
 
     @abstractmethod
     def dataset(self, modelling: Modelling) -> Dataset:
@@ -104,6 +110,8 @@ class Sample(ABC):
 
 class Input(ABC):
     """A kind of input other than a plain table."""
+
+    _origin: Origin | None = None
 
     @abstractmethod
     def _sample(self, typing: Typing) -> Sample:

@@ -49,6 +49,7 @@ def test_standard_input_in_a_real_process():
         ("search data.csv --algorithm fci --penalty 1", "--penalty has no meaning for fci"),
         ("search data.csv --out graph.gif", ".gif"),
         ("search data.csv --out data.csv", "would overwrite the data"),
+        ("search data.csv --condition X1 --targets t.csv --out t.csv", "would overwrite"),
         ("search data.csv --out nowhere/graph.txt", "no such folder"),
         ("search data.csv --out ~/nowhere/graph.txt", "no such folder"),
         ("search data.csv --out ~/../data.csv", "would overwrite the data"),

@@ -4,8 +4,7 @@ from typing import Any
 
 from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.data.dataset import Modelling
-from pagjit.data.experiments.experiments import as_before
-from pagjit.data.inputs import as_sample
+from pagjit.data.inputs import as_sample, as_searched
 from pagjit.data.names import discrete_positions, several
 from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, listing, unknown_name
@@ -25,8 +24,7 @@ def sample_for(source: Graph | Result, data: object, **asked: Any) -> tuple[Samp
     like, found_with = None, {}
     if isinstance(source, Result):
         found_with = {name: source.options[name] for name in _KEPT if name in source.options}
-        if (changed := source._evidence.changed) is not None:
-            data = as_before(data, changed.design)
+        data = as_searched(data, source._origin)
         only &= {graph.names[v] for v in source._evidence.order}  # the others took no part
         if found_with["model"] != "discrete" or asked.get("model", "discrete") == "discrete":
             like = source._columns
@@ -53,10 +51,10 @@ def as_chosen(modelling: Modelling, source: Graph | Result, sample: Sample) -> M
 
 def labelled(source: Graph | Result) -> list[str]:
     """The columns whose cells a search took as labels, which a reader must leave as written."""
-    columns = source._columns if isinstance(source, Result) else None
-    changed = source._evidence.changed if isinstance(source, Result) else None
-    names = [name for name, column in (columns or {}).items() if column.levels]
-    return names if changed is None else [*names, changed.design.column]
+    if not isinstance(source, Result):
+        return []
+    names = [name for name, column in (source._columns or {}).items() if column.levels]
+    return names if source._origin is None else names + source._origin.labels
 
 
 def _check_names(graph: Graph, columns: tuple[str, ...]) -> None:

@@ -73,9 +73,7 @@ def _contents(analysis: Appraisal, graph: Graph) -> dict[str, Any]:
         "loadings": _loadings(analysis, shown),
         "violations": analysis.fit.violations.head(_MOST_VIOLATIONS).to_dict("records"),
         "warnings": list(dict.fromkeys([*analysis.warnings, *result.conflicts])),
-        "recipe": recipe(
-            analysis.settings, analysis._resampler.sample.design, analysis._resampler.sample.source
-        ),
+        "recipe": recipe(analysis.settings, result._origin),
         "used": _used(result),
         "title": "Causal analysis" + (f" of {analysis.source}" if analysis.source else ""),
         "version": _version(),

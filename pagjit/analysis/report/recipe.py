@@ -4,20 +4,16 @@ from collections.abc import Mapping
 from pprint import pformat
 from textwrap import indent
 
-from pagjit.data.conditions import Design
+from pagjit.data.origin import Origin
 from pagjit.graph.edges import name_edges
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge, knowledge_to_dict
 from pagjit.search.results.saving import plain
 
 
-def recipe(settings: Mapping[str, object], design: Design | None = None, data: str = "data") -> str:
+def recipe(settings: Mapping[str, object], origin: Origin | None) -> str:
     """A call of `analyze` on `data`, with every setting written out in full."""
-    data = "data"
-    if design is not None:
-        told = {"condition": design.column, "targets": design.targets, "control": design.control}
-        data = _call("Experiments", told, data)
-    return _call("analyze", settings, data)
+    return _call("analyze", settings, "data" if origin is None else str(origin))
 
 
 def _call(function: str, arguments: Mapping[str, object], *leading: str) -> str:

@@ -18,6 +18,7 @@ from pagjit.data.dependent.within import (
     without_fixed_columns,
 )
 from pagjit.data.names import Chosen
+from pagjit.data.origin import Origin
 from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.gaps import MIN_ROWS, complete_rows
 from pagjit.data.table.sample import doubted_table
@@ -37,6 +38,7 @@ class Grouped(Input):
         self._keys = key_columns(self._frame, by)
         if not self._keys:
             raise InputError("Grouped needs by, the column that tells the groups apart.")
+        self._origin = Origin("Grouped", {"by": [key.name for key in self._keys]})
 
     def __repr__(self) -> str:
         return f"<Grouped: {len(self._frame):,} rows, by {self._by}>"
@@ -55,9 +57,7 @@ class Grouped(Input):
         table, fixed = without_fixed_columns(table, Baselines(groups, groups))
         if fixed:
             warn_of_unused(table.names, fixed, any_remain=bool(table.active))
-        sample = _Groups(table, groups, self._by, typing)
-        sample.source = f"pagjit.Grouped(data, by={[key.name for key in self._keys]!r})"
-        return sample
+        return _Groups(table, groups, self._by, typing)
 
 
 def _check_room(groups: Ints, by: str) -> None:

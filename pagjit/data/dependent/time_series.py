@@ -23,7 +23,8 @@ from pagjit.data.dependent.series_sample import Layout, SeriesSample, WindowMatr
 from pagjit.data.dependent.timeline import Timeline
 from pagjit.data.dependent.within import without_fixed_columns
 from pagjit.data.doubts.rows import date_columns, index_holds_dates
-from pagjit.data.names import Chosen, several
+from pagjit.data.names import Chosen
+from pagjit.data.origin import Origin
 from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.gaps import complete_rows
 from pagjit.data.table.sample import doubted_table
@@ -70,22 +71,27 @@ class TimeSeries(Input):
         self._times: list[pd.Series] = []
         self._units: list[pd.Series] = []
         self._data: Any = data
-        asked = {"lags": self._lags, "time": several(time), "unit": several(unit)}
-        told = asked | {"trend": self._trend, "period": self._period}
-        self._arguments = "".join(f", {name}={value!r}" for name, value in told.items() if value)
         if isinstance(data, Covariance):
             if time is not None or unit is not None or trend or period:
                 raise InputError("time, unit, trend and period need rows; a Covariance has none.")
             self._data = _in_window_order(data, self._lags)
         elif not isinstance(data, np.ndarray) or time is not None or unit is not None:
             self._data = frame = named_frame(data, "TimeSeries")
-            self._times, self._units = (key_columns(frame, asked[k]) for k in ("time", "unit"))
+            self._times, self._units = key_columns(frame, time), key_columns(frame, unit)
             if time is None and (level := index_holds_dates(frame)) is not None:
                 dates = frame.index.get_level_values(level)
                 self._times = [dates.to_series(index=frame.index, name=dates.name or "the index")]
+        told = {
+            "lags": self._lags,
+            "time": [key.name for key in self._times if time is not None],
+            "unit": [key.name for key in self._units],
+            "trend": self._trend,
+            "period": self._period,
+        }
+        self._origin = Origin("TimeSeries", {name: value for name, value in told.items() if value})
 
     def __repr__(self) -> str:
-        return f"pagjit.TimeSeries(data{self._arguments})"
+        return str(self._origin)
 
     def _sample(self, typing: Typing) -> Sample:
         if isinstance(self._data, Covariance):
@@ -105,7 +111,6 @@ class TimeSeries(Input):
                 f"{nodes:,} nodes, and the limit is {MAX_VARIABLES:,}. Use fewer of either."
             )
         sample = SeriesSample(line, layout)
-        sample.source = repr(self)
         _warn_of_windows(line, layout, sample)
         warn_of_leftovers(line)
         return sample

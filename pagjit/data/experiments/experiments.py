@@ -10,6 +10,7 @@ from pagjit.data.column import in_order
 from pagjit.data.conditions import Design
 from pagjit.data.experiments.sample import PooledSample, check_sizes
 from pagjit.data.names import distinct_names, positions, several
+from pagjit.data.origin import Origin
 from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.frames import as_frame
 from pagjit.errors import InputError, listing, unknown_name
@@ -41,6 +42,8 @@ class Experiments(Input):
         everywhere = self._targets.get(levels[place], ())
         known = {(c, name) for c in others for name in (*self._targets.get(c, ()), *everywhere)}
         self._design = Design(column, others, levels[place], frozenset(known))
+        told = {"condition": column, "targets": self._design.targets, "control": self.control}
+        self._origin = Origin("Experiments", told)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -72,15 +75,13 @@ class Experiments(Input):
         return PooledSample.of_design(self._frame, typing, self._design, self._codes)
 
 
-def as_before(data: object, design: Design) -> object:
-    """A table that has the column of a search's conditions is taken as such experiments again."""
-    if design.column not in map(
-        str, data if isinstance(data, Mapping) else getattr(data, "columns", ())
-    ):
-        return data
-    labels = Experiments(data, design.column).conditions
-    targets = {label: names for label, names in design.targets.items() if label in labels}
-    return Experiments(data, design.column, targets=targets, control=design.control)
+def experiments_again(
+    data: object, *, condition: str, targets: dict[str, list[str]], control: str
+) -> Experiments:
+    """As a search had them, for a table that may lack some of its conditions."""
+    labels = Experiments(data, condition).conditions
+    targets = {label: names for label, names in targets.items() if label in labels}
+    return Experiments(data, condition, targets=targets, control=control)
 
 
 def _split(frame: "pd.DataFrame", condition: Any) -> tuple["pd.DataFrame", "pd.Series", str]:

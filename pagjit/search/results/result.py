@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pagjit.data.column import NUMBER, Column, Columns
+from pagjit.data.inputs import checked_origin
 from pagjit.data.names import several
+from pagjit.data.origin import Origin
 from pagjit.errors import InputError
 from pagjit.files import Source, name_of, read_text, write_atomically
 from pagjit.graph.drawing.switch import switch_html
@@ -54,6 +56,7 @@ class Result:
     """Where the knowledge overruled the data, or the data leave it in doubt."""
     _evidence: Evidence
     _columns: Columns | None = None  # an older file does not have them
+    _origin: Origin | None = None
 
     @property
     def graph(self) -> Graph:
@@ -168,6 +171,8 @@ class Result:
             **columns_to_dict(self._columns, self.graph.names),
             **evidence_to_dict(self._evidence if whole is None else whole),
         }
+        if self._origin is not None:
+            section["input"] = self._origin._asdict()
         if whole is not None:
             section["window"] = graph_to_dict(whole.graph)
         write_atomically(path, dump_document(graph=graph_to_dict(self.graph), result=section))
@@ -219,6 +224,7 @@ def read_result(source: Source, *, encoding: str | None = None) -> Result:
             conflicts=tuple(section["conflicts"]),
             _evidence=evidence if "imposed" in section else completed(evidence, stats, options),
             _columns=columns_from_dict(section),
+            _origin=checked_origin(section["input"]) if "input" in section else None,
         )
     except InputError as error:
         raise InputError(f"Cannot read a result from {name_of(source)}. {error}") from None

@@ -39,6 +39,7 @@ def to_result(
         conflicts=tuple(conflicts),
         _evidence=_evidence(problem, outcome, changes),
         _columns=problem.sample.columns,
+        _origin=problem.sample.origin,
     )
 
 
