@@ -23,6 +23,7 @@ from pagjit.graph.meaning import SURE, Backing, absence_in_words, edge_table
 from pagjit.graph.visibility import are_visible
 from pagjit.kernels.graphs.marks import CIRCLE
 from pagjit.search.results.result import Result
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -166,7 +167,7 @@ class Appraisal(VotedGraph):
             confidence=np.array([each.confidence for each in backing.values()], float),
         )
         highs = [self._pairs.high(a, b) for a, _, b in backing]
-        return table.assign(high=highs) if any(highs) else table
+        return table.join(frame_of({"high": highs})) if any(highs) else table
 
     def _with_visibility(self, backing: dict[Edge, Backing]) -> dict[Edge, Backing]:
         """Only the sentence of a sure --> can deny a hidden cause, so only those are counted."""

@@ -27,6 +27,7 @@ from pagjit.kernels.graphs.ancestry import TO_CHILDREN, reach_from_each
 from pagjit.kernels.graphs.conversions import pag_of_mag
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, list_edges
 from pagjit.search.knowledge.marks import with_knowledge
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,9 +61,7 @@ class Bootstrap(VotedGraph):
         tallies = {"adjacent": sum(by_edge.values()), "none": counts[:, NONE, NONE], **by_edge}
         shares = pd.DataFrame(tallies, seen @ [len(names), 1]).div(counts.sum(axis=(1, 2)), axis=0)
         shares = shares.reindex(a * len(names) + b).fillna({"none": 1}).fillna(0)
-        return pd.DataFrame({"left": names[a], "right": names[b]}).join(
-            shares.reset_index(drop=True)
-        )
+        return frame_of({"left": names[a], "right": names[b]}).join(shares.reset_index(drop=True))
 
     def edges(self) -> "pd.DataFrame":
         """The graph's edges, with the shares of resamples that have one, and each of its marks.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from pagjit.analysis.resampling import Resample
 from pagjit.search.results.result import Result
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,8 +21,6 @@ def changes_with_confidence(result: Result, resamples: Sequence[Resample]) -> "p
 
 def changes_as_edges(result: Result, changes: "pd.DataFrame") -> "pd.DataFrame":
     """Those, as rows of a table like `Analysis.edges()`."""
-    import pandas as pd
-
     changed, names = result._evidence.changed, result.graph.names
     assert changed is not None
     node_of = dict(zip(changed.design.labels, changed.design.nodes(names), strict=True))
@@ -29,6 +28,6 @@ def changes_as_edges(result: Result, changes: "pd.DataFrame") -> "pd.DataFrame":
         (node_of[label], "-->", name, f"Condition {label} changes how {name} comes about.")
         for label, name in zip(changes["condition"], changes["variable"], strict=True)
     ]
-    return pd.DataFrame(rows, columns=["left", "edge", "right", "meaning"]).assign(
+    return frame_of(rows, ["left", "edge", "right", "meaning"]).assign(
         strength=float("nan"), adjacent=changes["confidence"], confidence=changes["confidence"]
     )

@@ -17,6 +17,7 @@ from pagjit.graph.graph import Graph
 from pagjit.graph.meaning import SURE, Backing, edge_table, percent
 from pagjit.search.results.path_diagram import PathDiagram
 from pagjit.search.results.result import Result
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,8 +111,6 @@ class VotedModel(VotedGraph):
 
     @cached_property
     def _edges(self) -> "pd.DataFrame":
-        import pandas as pd
-
         backing, pag = self._backing(), self._diagram.pag
         of_pag = {e: backing.get(e, Backing(0, 0)) for e in name_edges(pag.marks, pag.names)}
         table = edge_table(pag._parts, self._result.exogenous, of_pag)
@@ -127,7 +126,7 @@ class VotedModel(VotedGraph):
             for edge, each in backing.items()
         ]
         numbers = ["strength", "adjacent", "confidence"]
-        edges = pd.DataFrame(rows, columns=["left", "edge", "right", "meaning", *numbers])
+        edges = frame_of(rows, ["left", "edge", "right", "meaning", *numbers])
         return edges.astype(dict.fromkeys(numbers, float))
 
 

@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.pop("command") == "report":  # its page says how to make it again
         arguments["command"] = shlex.join(["pagjit", *argv])
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     with warnings.catch_warnings(action="always", category=DataWarning):
         say_once = functools.cache(say)
         warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")

@@ -33,7 +33,7 @@ def as_sample(data: object, typing: Typing) -> Sample:
 
 def as_searched(data: object, origin: Origin | None) -> object:
     """A plain table, as the kind of input that a search was given. Any other stays as it is."""
-    if origin is None or isinstance(data, Input | Sample):
+    if origin is None or origin.rests_on_order or isinstance(data, Input | Sample):
         return data
     frame = as_frame(data, origin.kind)
     present = set(map(str, [*frame.columns, *frame.index.names]))

@@ -21,6 +21,11 @@ class Origin(NamedTuple):
         """All the columns that place the rows."""
         return self.labels + self._named("time")
 
+    @property
+    def rests_on_order(self) -> bool:
+        """Whether the order of the rows was their time, which no other table need share."""
+        return self.kind == "TimeSeries" and "time" not in self.arguments
+
     def _named(self, *roles: str) -> list[str]:
         return [str(name) for role in roles for name in several(self.arguments.get(role))]
 

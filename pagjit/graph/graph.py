@@ -18,6 +18,7 @@ from pagjit.graph.meaning import edge_table
 from pagjit.graph.neighbourhood import relatives, restrict, rows_around
 from pagjit.graph.parts import Kind, Parts, edge_ends
 from pagjit.graph.validation import checked_latent, checked_marks, named_square, rows_of
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -213,9 +214,7 @@ class Graph:
 
     def to_pcalg(self) -> "pd.DataFrame":
         """pcalg's `amat.pag`, with names on its rows and columns. `Graph(frame)` reads it back."""
-        import pandas as pd
-
-        return pd.DataFrame(self.marks.astype(int), list(self.names), list(self.names))
+        return frame_of(self.marks.astype(int), self.names, self.names)
 
     def to_causal_learn(self) -> Ints:
         """The matrix that causal-learn keeps in `GeneralGraph.graph`."""

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from pagjit.graph.edges import Edge, name_edges, possible_kinds
 from pagjit.graph.parts import Kind, Parts
 from pagjit.graph.visibility import visible_among
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,8 +82,6 @@ def edge_table(
     graph: Parts, exogenous: Collection[str] = (), backing: Mapping[Edge, Backing] | None = None
 ) -> "pd.DataFrame":
     """A row for each edge, with the columns left, edge, right, visible and meaning."""
-    import pandas as pd
-
     edges = name_edges(graph.marks, graph.names)
     visible, sentences = visible_among(edges, graph), _sentences(edges, graph.kind)
     visible |= {edge for edge in edges if edge.symbol == "-->" and edge.left in exogenous}
@@ -104,8 +103,7 @@ def edge_table(
         or_selection = "" if a in has_arrowhead else _OR_SELECTION
         claim = template.format(a=called[a], b=called[b], or_selection=or_selection)
         rows.append((*edge, edge in visible, claim))
-    table = pd.DataFrame(rows, columns=["left", "edge", "right", "visible", "meaning"])
-    return table.astype({"visible": bool})
+    return frame_of(rows, ["left", "edge", "right", "visible", "meaning"]).astype({"visible": bool})
 
 
 def _hedged(claim: str, symbol: str, backing: Backing) -> str:

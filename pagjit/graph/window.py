@@ -13,6 +13,7 @@ from pagjit.errors import InputError
 from pagjit.graph.edges import SYMBOL_OF_MARKS
 from pagjit.graph.parts import NodeNames, Parts
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,11 +153,9 @@ def _series(window: Window, node: int) -> str:
 
 def link_table(graph: Parts, window: Window) -> "pd.DataFrame":
     """A row for each link: left, lag, edge and right."""
-    import pandas as pd
-
     links, names = window.links(graph.marks), window.series
     rows = [
         (names[left], lag, SYMBOL_OF_MARKS[at_left, at_right], names[right])
         for left, lag, right, at_left, at_right in sorted(np.column_stack(links).tolist())
     ]
-    return pd.DataFrame(rows, columns=["left", "lag", "edge", "right"]).astype({"lag": int})
+    return frame_of(rows, ["left", "lag", "edge", "right"]).astype({"lag": int})

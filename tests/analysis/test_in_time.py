@@ -37,7 +37,7 @@ def test_lagged_effects_also_beyond_the_window(analysis):
     assert pagjit.adjustment(analysis.result, "rain:2", "flow") >= {"flow:1"}
     assert not pagjit.is_adjustment(analysis.result, "rain:2", "flow")
     with pytest.raises(InputError, match="as a TimeSeries"):
-        pagjit.effect(analysis.graph, river().sample(frac=1, random_state=0), "rain:2", "flow")
+        pagjit.effect(analysis.result, river().sample(frac=1, random_state=0), "rain:2", "flow")
 
 
 def test_a_missing_link_fails_the_fit(analysis):

@@ -19,6 +19,7 @@ from pagjit.data.names import Chosen
 from pagjit.errors import warn
 from pagjit.graph.graph import Graph
 from pagjit.search.results.result import Result
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -188,13 +189,11 @@ def fit_of(pairs: Pairs) -> Fit:
 
 
 def _table(violations: list[_Suspect], pairs: Pairs) -> "pd.DataFrame":
-    import pandas as pd
-
-    rows, highs = [], []
+    rows = []
     for y, x, given, size, p, signed in sorted(violations, key=lambda each: -abs(each.size)):
         left, right = pairs.named(np.array([x, y]))
-        rows.append((left, right, pairs.named(given), size, p))
-        highs.append(pairs.high(left, right) if signed else "")
-    table = pd.DataFrame(rows, columns=["left", "right", "given", "size", "p"])
+        high = pairs.high(left, right) if signed else ""
+        rows.append((left, right, pairs.named(given), size, p, high))
+    table = frame_of(rows, ["left", "right", "given", "size", "p", "high"])
     table = table.astype({"size": float, "p": float})
-    return table.assign(high=highs) if any(highs) else table
+    return table if any(table["high"]) else table.drop(columns="high")

@@ -5,7 +5,11 @@ Quotes do not stop it, but a leading apostrophe does.
 """
 
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +31,8 @@ def spreadsheet_csv(table: "pd.DataFrame") -> str:
 
     The text opens with a byte-order mark, without which Excel garbles accents.
     """
-    guarded = table.astype(object).map(_guard).rename(columns=_guard)
+    cells = np.frompyfunc(_guard, 1, 1)(table.to_numpy(object))
+    guarded = frame_of(cells, [*map(_guard, table.columns)])
     return "\ufeff" + guarded.to_csv(index=False, lineterminator="\n")
 
 
@@ -37,7 +42,7 @@ def unguard(cell: str) -> str:
     return cell[1:] if guarded else cell.strip()
 
 
-def _guard(cell: object) -> object:
+def _guard(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     # Unquoted, a lone carriage return would start a new row.

@@ -15,6 +15,7 @@ from pagjit.graph.meaning import edge_table
 from pagjit.graph.parts import Parts
 from pagjit.graph.validation import check_size, checked_names
 from pagjit.kernels.graphs.marks import NONE, TAIL
+from pagjit.showing import frame_of
 
 _COLUMNS = ("left", "edge", "right")
 _DELIMITERS = ",;\t| "
@@ -27,11 +28,10 @@ _Row = tuple[int, list[str]]
 
 def write(graph: Parts) -> str:
     """The table of edges, then a row for each node that has none."""
-    edges = edge_table(graph).astype(object)
+    edges = edge_table(graph)
     joined = {*edges["left"], *edges["right"]}
-    lone = [name for name in graph.names if name not in joined]
-    table = edges.reindex(range(len(edges) + len(lone))).assign(left=[*edges["left"], *lone])
-    return spreadsheet_csv(table)
+    lone = [[name, *[None] * 4] for name in graph.names if name not in joined]
+    return spreadsheet_csv(frame_of(edges.to_numpy(object).tolist() + lone, [*edges]))
 
 
 def read(text: str, coding: Coding | None) -> Parts | None:

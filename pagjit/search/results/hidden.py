@@ -11,6 +11,7 @@ from pagjit.arrays import Floats, Ints, Marks
 from pagjit.errors import InputError
 from pagjit.graph.graph import Graph
 from pagjit.kernels.graphs.marks import ARROW, TAIL
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,8 +140,6 @@ def hidden_names(count: int, columns: Sequence[str], letter: str = "H") -> tuple
 
 def hidden_table(model: HiddenModel | None, apart: Collection[str] = ()) -> "pd.DataFrame":
     """A row for each hidden node. Edges within `apart` are left out: a PAG tells of those."""
-    import pandas as pd
-
     rows = []
     if model is not None:
         names = model.columns + model.hidden
@@ -148,9 +147,7 @@ def hidden_table(model: HiddenModel | None, apart: Collection[str] = ()) -> "pd.
             below = [v for v in model.children(h) if names[v] not in apart or names[h] not in apart]
             above = [v for v in model.parents(h) if names[v] not in apart or names[h] not in apart]
             rows.append((names[h], *(tuple(names[v] for v in vs) for vs in (below, above)), gain))
-    return pd.DataFrame(rows, columns=["name", "children", "parents", "gain"]).astype(
-        {"gain": float}
-    )
+    return frame_of(rows, ["name", "children", "parents", "gain"]).astype({"gain": float})
 
 
 def cause_in_words(cause: Mapping[Any, Any]) -> str:

@@ -38,6 +38,7 @@ from pagjit.search.results.saving import (
     options_from_dict,
     options_to_dict,
 )
+from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,12 +90,10 @@ class Result:
     @property
     def columns(self) -> "pd.DataFrame":
         """How each column was typed: `name`, `kind`, `levels` from low to high, and `unit`."""
-        import pandas as pd
-
         if self._columns is None:
             raise InputError("This result was saved by a release that kept no types of columns.")
         rows = [(name, *self._columns.get(name, NUMBER)) for name in self.graph.names]
-        return pd.DataFrame(rows, columns=["name", *Column._fields])
+        return frame_of(rows, ["name", *Column._fields])
 
     @property
     def model(self) -> Graph | None:
@@ -109,11 +108,9 @@ class Result:
     @property
     def loadings(self) -> "pd.DataFrame":
         """Standardised weights: a row for each variable, and a column for each hidden cause."""
-        import pandas as pd
-
         if (model := self._evidence.model) is None:
-            return pd.DataFrame(index=list(self.graph.names))
-        return pd.DataFrame(model.loadings, list(model.columns), list(model.hidden), copy=True)
+            return frame_of(None, index=self.graph.names)
+        return frame_of(model.loadings, model.hidden, model.columns)
 
     @property
     def structure(self) -> Graph | None:
