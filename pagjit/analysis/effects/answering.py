@@ -82,9 +82,13 @@ class Answerer:
         return self._effect("zero", [reason], dict.fromkeys(keys, Size(0.0, 0.0, 0.0)))
 
     def _by_design(self, offered: list[str]) -> Effect:
-        """Covariates only add precision here, so none is worth a lost row or a larger error."""
-        plain = self._measurer.measure([], randomised=True)
+        """A covariate that only adds precision is not worth a lost row or a larger error."""
         adjust = self._measurer.without_further_gaps(offered)
+        if linked := self._measurer.linked_to_cause(offered):
+            adjust = [name for name in offered if name in {*adjust, *linked}]
+            reason = reasons.not_by_chance(self._pair[0], linked, adjust)
+            return self._identified(self._measurer.measure(adjust), adjust, reason)
+        plain = self._measurer.measure([], randomised=True)
         measured = self._measurer.measure(adjust, randomised=True) if adjust else plain
         if plain.has_numbers and not measured.error <= _NOISIER * plain.error:
             adjust, measured = [], plain

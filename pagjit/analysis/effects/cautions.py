@@ -6,6 +6,7 @@ from pagjit.analysis.effects.measuring import Measured
 from pagjit.analysis.effects.plan import Plan, Status
 from pagjit.analysis.fit.check import Fit
 
+_LEAST_LOST = 0.05  # fewer rows than this are the thin tail that any sample has
 _GAPS = {
     "none": "",
     "dropped": "It uses the {used} rows with no gap in these.",
@@ -13,7 +14,7 @@ _GAPS = {
         "It uses the {used} rows with no gap in these. Warning: the gaps depend on more than is "
         'held fixed, which may bias it. missing="em" (--missing em) allows for that.'
     ),
-    "weighted": "It uses the {used} rows with no gap in these, weighted to stand for all.",
+    "weighted": "It uses the {used} rows with no gap in these, weighted to stand for the rest.",
     "em": "Too few rows of some kind are whole, so it uses EM on {used} rows.",
 }
 
@@ -22,6 +23,11 @@ def of_the_numbers(measured: Measured, cause: str, effect: str) -> list[str]:
     """Overlap, gaps and curves, as far as there is something to say."""
     used = f"{measured.rows:,.0f} of {measured.all_rows:,.0f}"
     lines = [_GAPS[measured.gaps].format(used=used)]
+    if measured.lost >= _LEAST_LOST:
+        lines.append(
+            f"Warning: {measured.lost:.0%} of the rows are of a kind that nearly always has a gap. "
+            "The estimate leaves them out, and their effect may differ."
+        )
     if overlap := of_overlap(measured, cause):
         lines.insert(0, f"Warning: {overlap}")
     if measured.is_linear:
@@ -40,9 +46,9 @@ def of_overlap(measured: Measured, cause: str) -> str:
     if not share:
         return ""
     return (
-        f"The groups do not overlap: {share:.0%} of the rows could hardly have had another level "
-        f"of {cause}. For them the estimate is a guess, so the interval allows them any outcome "
-        "that was seen. Keep only the kinds of row that occur at every level."
+        f"The groups do not overlap: for {share:.0%} of the rows, some level of {cause} is out of "
+        "reach. For them the estimate is a guess, so an interval between two levels allows them "
+        "any outcome that was seen. Keep only the kinds of row that occur at every level."
     )
 
 
@@ -61,18 +67,19 @@ def of_robustness(measured: Measured) -> list[str]:
 
 def no_estimate(measured: Measured, cause: str) -> str:
     """Why a valid set gives no number."""
+    has_choice = len(measured.slopes.keys() - {None}) > 1
     return (
         f"But the {measured.rows:,.0f} rows that have all of these cannot give an estimate: they "
         f"are too few, or {cause} hardly varies apart from what is adjusted for, so that its "
         "values do not overlap."
-    )
+    ) + " If the baseline is a rare level, choose another." * has_choice
 
 
 def of_the_graph(plan: Plan, status: Status, fit: Fit | None, is_resampled: bool) -> list[str]:
     """Whether the data reject the graph, and whether the answer takes it as right."""
     rejected = fit is not None and not fit
     if plan.criterion is None:
-        return ["The data reject the graph, but this answer does not rest on it."] * rejected
+        return ["The data reject the graph, but this answer rests on the knowledge."] * rejected
     lines = [f"Warning: {fit} So this answer may be wrong."] * rejected
     if not is_resampled and status != "unidentified":
         what = "This" if plan.ground == "no path" else "The interval"

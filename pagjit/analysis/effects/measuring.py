@@ -24,6 +24,7 @@ from pagjit.analysis.effects.numbers.gaps import (
     whole_rows,
 )
 from pagjit.analysis.effects.numbers.slope import Slope, linear_slopes
+from pagjit.analysis.fit.scrutiny import look_again
 from pagjit.analysis.regression.terms import Design, Term
 from pagjit.arrays import Flags
 from pagjit.data.sample import Rows, Sample
@@ -32,6 +33,7 @@ Gaps = Literal["none", "dropped", "dropped with bias", "weighted", "em"]
 
 _MOST_CLUES = 10
 _SURE = 0.01  # a p-value
+_BEYOND_CHANCE = 0.001  # one that is to overrule the user: real trials are often a little lopsided
 
 
 class Question(NamedTuple):
@@ -53,6 +55,7 @@ class Measured(NamedTuple):
     gaps: Gaps = "none"
     is_curved: bool = False  # in the cause itself, so that one slope is only a summary
     is_linear: bool = False  # in what is held fixed, for want of rows to do better
+    lost: float = 0.0  # the share of rows of a kind that is hardly ever whole
 
     @property
     def has_numbers(self) -> bool:
@@ -125,6 +128,20 @@ class Measurer:
         used = is_whole(pair.values)
         return [name for name in names if not np.isnan(self._columns([name]).values[used]).any()]
 
+    def linked_to_cause(self, names: Sequence[str]) -> list[str]:
+        """Those on which the cause clearly depends."""
+        return [name for name in names if self._p_of_no_link(name) * len(names) < _BEYOND_CHANCE]
+
+    def _p_of_no_link(self, name: str) -> float:
+        from scipy.special import stdtr
+
+        names = [self.question.cause, name, *self.question.strata]
+        if (rows := self.sample.rows(names)) is None:
+            slope = linear_slopes(*self.sample.covariance(names))[0]
+            return float(2 * stdtr(slope.freedom, -slope.signal * math.sqrt(slope.freedom)))
+        look = look_again(rows, degree=1, by_rank=False, curves=False)
+        return 1.0 if look is None else look.p
+
     def _unit_of_only_step(self) -> float:
         """With two levels, what turns their contrast into the whole effect. Otherwise 0."""
         if self.levels is None or len(self.levels.labels) != 2:
@@ -168,6 +185,7 @@ class Measurer:
         found = Measured(dict.fromkeys(steps, Slope()), len(design), len(every))
         if len(design) < len(every):
             weighting = weigh_whole_rows(every, needed)
+            found = found._replace(lost=weighting.lost)
             if self.question.missing != "em":
                 found = found._replace(
                     gaps="dropped with bias" if weighting.p < _SURE else "dropped"

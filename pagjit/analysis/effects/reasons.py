@@ -44,6 +44,15 @@ def by_design(cause: str, names: Sequence[str]) -> str:
     return f"{text} For precision, the estimate adjusts for {in_words(names)}." if names else text
 
 
+def not_by_chance(cause: str, linked: Sequence[str], names: Sequence[str]) -> str:
+    """What is left of an exogenous cause's claim, when it depends on what comes before it."""
+    return (
+        f"Warning: {cause} is said to be exogenous, but it depends on {in_words(linked)}, as a "
+        f"randomised cause would not. So the estimate adjusts for {in_words(names)}, and is right "
+        "only if nothing else confounds it."
+    )
+
+
 def assumptions(
     cause: str, effect: str, adjust: Sequence[str], unsure: Sequence[str], setting: Setting
 ) -> str:

@@ -34,7 +34,11 @@ class Setting(NamedTuple):
     @property
     def after(self) -> Flags:
         """The nodes that are known to come later than the cause."""
-        return np.asarray((self.tier > self.tier[self.x]) & (self.tier[self.x] >= 0))
+        return self.later_than(self.x)
+
+    def later_than(self, v: int) -> Flags:
+        """The nodes in a later tier than this one's."""
+        return np.asarray((self.tier > self.tier[v]) & (self.tier[v] >= 0))
 
 
 def setting_for(

@@ -89,11 +89,8 @@ class LaidOut:
 
     def rules_out(self, cause: int, effect: int) -> bool:
         """Whether one variable is known to be no cause of another, not even by way of others."""
-        below, count = np.array([effect]), 0
-        while len(below) > count:  # what the required edges lead to from the effect
-            count = len(below)
-            below = np.union1d(below, self._required[np.isin(self._required[:, 0], below), 1])
-        bans = self._total_bans(np.array([cause]), np.array([effect]))
+        above, below = _led_to(cause, self._required[:, ::-1]), _led_to(effect, self._required)
+        bans = self._total_bans(above[:, None], below)
         return cause in below or any(banned.any() for banned in bans.values())
 
     def _total_bans(self, cause: Ints, effect: Ints) -> dict[str, Flags]:
@@ -127,6 +124,15 @@ class LaidOut:
                 raise InputError(
                     f"The knowledge contradicts itself: it requires {edges}, but {reason}."
                 )
+
+
+def _led_to(start: int, edges: Ints) -> Ints:
+    """A variable, and all that these (from, to) pairs lead to from it."""
+    found, count = np.array([start]), 0
+    while len(found) > count:
+        count = len(found)
+        found = np.union1d(found, edges[np.isin(edges[:, 0], found), 1])
+    return found
 
 
 def _tier_of_each(

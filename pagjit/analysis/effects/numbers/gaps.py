@@ -11,7 +11,7 @@ import numpy as np
 
 from pagjit.analysis.effects.numbers.average import CAUSE, OUTCOME, Step
 from pagjit.analysis.effects.numbers.slope import Slope, linear_slopes
-from pagjit.analysis.regression.chances import fit_chances
+from pagjit.analysis.regression.chances import fit_chances, out_of_reach
 from pagjit.analysis.regression.terms import Design, Factor, Term, straight_terms
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.moments.em import em_covariance
@@ -32,7 +32,8 @@ class Weighting(NamedTuple):
 
     design: Design
     p: float  # that the gaps depend on no more than the cause and what is held fixed
-    is_enough: bool  # false if some kind of row is almost never whole
+    is_enough: bool  # false if what the weights miss would bias the regression itself
+    lost: float  # the share of rows that are like no whole row
 
 
 def is_whole(table: Floats) -> Flags:
@@ -55,7 +56,7 @@ def weigh_whole_rows(design: Design, needed: int) -> Weighting:
     seen = ~np.isnan(design.table)
     weights, least_p, done = np.ones(len(design)), 1.0, list[int]()
     is_enough = seen[:, :needed].all(axis=1).mean() >= _LEAST_WHOLE
-    lacking = (~seen[:, :needed]).sum(axis=0)
+    lacking, lost = (~seen[:, :needed]).sum(axis=0), np.zeros(len(design), np.bool_)
     for j in sorted(np.flatnonzero(lacking).tolist(), key=lambda j: lacking[j]):
         given = [k for k in range(seen.shape[1]) if k in done or _is_apart(seen[:, k], seen[:, j])]
         rows = np.asarray(seen[:, given].all(axis=1))
@@ -71,8 +72,9 @@ def weigh_whole_rows(design: Design, needed: int) -> Weighting:
                 chances, least_p = wider, min(least_p, float(chdtrc(max(more, 1), gain)))
                 is_enough &= (wider.of_yes < _LEAST_CHANCE).mean() <= _MOST_BELOW
         weights[rows] /= np.maximum(chances.of_yes, _LEAST_CHANCE / 2)
+        lost[rows] |= out_of_reach(chances.of_yes, seen[rows, j])
     weighted = whole_rows(replace(design, weights=weights), needed)
-    return Weighting(weighted, min(1.0, least_p * len(done)), bool(is_enough))
+    return Weighting(weighted, min(1.0, least_p * len(done)), bool(is_enough), float(lost.mean()))
 
 
 def _is_apart(other: Flags, own: Flags) -> bool:
