@@ -15,7 +15,7 @@ from pathlib import Path
 
 Task = Callable[[], object]
 
-_PROGRAM = f"from {__name__} import serve; serve()"
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 def can_start() -> bool:
@@ -26,13 +26,12 @@ def can_start() -> bool:
 @contextmanager
 def in_background(tasks: Sequence[Task], settings: dict[str, str]) -> Iterator[None]:
     """Run the tasks in turn, in one process with these environment variables, until the end."""
-    path = os.pathsep.join(map(str, sys.path))
     process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _PROGRAM],
+        [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=os.environ | settings | {"PYTHONPATH": path},
+        env=os.environ | settings,
         bufsize=0,
     )
     with process:

@@ -1,10 +1,12 @@
 """Progress bars, and when to show them."""
 
+import os
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 _TICK = 0.5  # seconds
@@ -21,7 +23,23 @@ def new_bar(**options: Any) -> Any:
     """A progress bar that goes away when it is closed."""
     with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets plain text
         from tqdm.auto import tqdm
-    return tqdm(leave=False, **options)
+    return _open(tqdm, **options)
+
+
+def _open(kind: type, **options: Any) -> Any:
+    with suppress(AttributeError, OSError, ValueError):
+        if sys.stderr.isatty() and 0 in os.get_terminal_size(sys.stderr.fileno()):
+            options |= {"ncols": 79, "nrows": 24}  # tqdm draws nothing on a terminal of no size
+    return _without_traces(kind)(leave=False, miniters=1, **options)
+
+
+@cache
+def _without_traces(kind: type) -> Any:
+    """tqdm would leave a thread, and its lock would fix how `multiprocessing` starts processes."""
+    from tqdm.std import TqdmDefaultWriteLock
+
+    lock = vars(TqdmDefaultWriteLock)["th_lock"]  # the part that the user's own bars take too
+    return type(kind.__name__, (kind,), {"_lock": lock, "monitor_interval": 0})
 
 
 @contextmanager
@@ -35,7 +53,7 @@ def status_line(text: Callable[[], str]) -> Iterator[None]:
         while not ended.wait(_TICK):
             line.set_description_str(text())
 
-    with tqdm(desc=text(), bar_format="{desc}", leave=False) as line:
+    with _open(tqdm, desc=text(), bar_format="{desc}") as line:
         thread = threading.Thread(target=refresh, name="pagjit", daemon=True)
         thread.start()
         try:

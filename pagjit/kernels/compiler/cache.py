@@ -40,7 +40,7 @@ class _Unwritable(caching.InTreeCacheLocator):  # type: ignore[misc]
 
     @classmethod
     def from_function(cls, function: Kernel, file: str) -> Any:
-        return cls(function, file)
+        return cls(function, file) if Path(file).exists() else None
 
 
 class _Parts(caching.CompileResultCacheImpl):  # type: ignore[misc]

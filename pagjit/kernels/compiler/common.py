@@ -1,6 +1,7 @@
 """What the custom compiler and stock Numba share, so that a kernel means the same under both."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,8 +21,11 @@ def digest(content: bytes) -> str:
 
 
 def source_stamp(folder: Path) -> str:
-    """A hash of every source file below a folder."""
-    return digest(b"".join(path.read_bytes() for path in sorted(folder.rglob("*.py"))))
+    """A hash of every source file below a folder, or of the archive or program that holds them."""
+    if sources := sorted(folder.rglob("*.py")):
+        return digest(b"".join(path.read_bytes() for path in sources))
+    holder = next(filter(Path.is_file, folder.parents), Path(sys.executable or "")).stat()
+    return digest(f"{holder.st_size} {holder.st_mtime_ns}".encode())
 
 
 # Numba's cache sees an edit only to the caller's file. With this it sees one to any kernel.

@@ -145,7 +145,7 @@ class _Entry(CPUDispatcher):  # type: ignore[misc]
         super().__init__(function, targetoptions=dict(_OPTIONS))
         self._body = _Body(function, _nrt=True)
         self._compiler.compile = self._on_miss
-        with suppress(RuntimeError):  # NUMBA_CACHE_LOCATOR_CLASSES may leave no place for it
+        with suppress(RuntimeError):  # it may have no place, as in a package without sources
             self._cache = Cache(function)
 
     @property

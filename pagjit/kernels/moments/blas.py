@@ -18,6 +18,15 @@ def _libraries() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
+def _set_threads(library: Any, threads: int) -> None:
+    """From 3.8 on, threadpoolctl ignores all threads but the first to ask, until that lets go."""
+    if library.get_num_threads() != threads:
+        let_go = getattr(library, "clear_controlling_thread", lambda force: None)
+        let_go(force=True)
+        library.set_num_threads(threads)
+        let_go(force=True)
+
+
 class _OneThread:
     """A context. The setting is the whole process's, so the last thread to leave puts it back."""
 
@@ -30,7 +39,7 @@ class _OneThread:
                 self._usual = [library.get_num_threads() for library in _libraries()]
             self._inside += 1
             for library in _libraries():  # each time, since some builds keep it by thread
-                library.set_num_threads(1)
+                _set_threads(library, 1)
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
@@ -40,7 +49,7 @@ class _OneThread:
 
     def _restore(self) -> None:
         for library, threads in zip(_libraries(), self._usual, strict=True):
-            library.set_num_threads(threads)
+            _set_threads(library, threads)
 
     def after_fork(self) -> None:
         """The threads that were inside are not in the child."""

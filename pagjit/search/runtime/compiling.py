@@ -1,4 +1,4 @@
-"""While kernels compile: tell the user, stop the clock of time limits, and use the other cores."""
+"""While kernels compile: tell the user, stop the clocks, and use the other cores."""
 
 import gc
 import os
@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
+from weakref import WeakSet
 
 import numba
 
@@ -71,19 +72,28 @@ def _can_share(kernel: Any) -> bool:
 class _Compiler:
     def __init__(self) -> None:
         self._depth = self._kernels = 0
-        self._since = self._total = 0.0
-        self._meanwhile = ExitStack()
+        self._since = self._total = self._cpu_since = 0.0
+        self._by_thread = threading.local()
+        self._thread: threading.Thread | None = None  # Numba lets one compile at a time
+        self._abandoned = WeakSet[threading.Thread]()
+        self._meanwhile, self._lock = ExitStack(), threading.Lock()
         on_compile(self._started, self._ended)
 
     def _started(self, kernel: Any) -> None:
         if self._depth == 0:
-            self._since = time.perf_counter()
+            self._since, self._cpu_since = time.perf_counter(), time.thread_time()
         self._depth += 1
-        if self._depth > 1:
-            return
+        if self._depth == 1:
+            with self._lock:
+                self._thread = threading.current_thread()
+                if self._thread in self._abandoned:
+                    raise KeyboardInterrupt
+                self._begin(kernel)
+
+    def _begin(self, kernel: Any) -> None:
         self._kernels += 1
         if self._kernels == 1 and sys.stderr is not None:
-            notice = f"{NOTICE} This takes up to {_WAIT}, and is then cached."
+            notice = f"{NOTICE} A first search takes up to {_WAIT}; the code is then cached."
             print(notice, file=sys.stderr, flush=True)
         for outermost in _calls[:1] if _can_share(kernel) else ():
             outermost.start()
@@ -95,9 +105,14 @@ class _Compiler:
 
     def _ended(self) -> None:
         if self._depth == 1:
-            self._meanwhile.close()
+            with self._lock:
+                self._meanwhile.close()
             self._total += time.perf_counter() - self._since
+            self._by_thread.spent = self._spent() + time.thread_time() - self._cpu_since
         self._depth -= 1
+
+    def _spent(self) -> float:
+        return getattr(self._by_thread, "spent", 0.0)
 
     def _status(self, name: str) -> str:
         seconds = time.perf_counter() - self.clock()
@@ -107,5 +122,17 @@ class _Compiler:
         """Seconds on a clock that stands still while anything compiles."""
         return (self._since if self._depth else time.perf_counter()) - self._total
 
+    def cpu_clock(self) -> float:
+        """This thread's CPU seconds, less those of compiling."""
+        return time.thread_time() - self._spent()
 
-clock = _Compiler().clock
+    def abandon(self, thread: threading.Thread) -> None:
+        """Nobody waits for it any more, so it ends its kernel in silence and begins no other."""
+        with self._lock:
+            self._abandoned.add(thread)
+            if self._thread is thread:
+                self._meanwhile.close()
+
+
+_compiler = _Compiler()
+clock, cpu_clock, abandon = _compiler.clock, _compiler.cpu_clock, _compiler.abandon

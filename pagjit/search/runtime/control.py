@@ -7,7 +7,6 @@ which the kernels read in their loops.
 
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -17,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pagjit.parallel.progress import new_bar, wants_progress
-from pagjit.search.runtime.compiling import clock
+from pagjit.search.runtime.compiling import abandon, clock, cpu_clock
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -87,11 +86,11 @@ class Control:
         return [outcomes[i] for i in range(len(items))]
 
     def _metered(self, work: Callable[[Item], Value], item: Item) -> Value:
-        began = time.thread_time()
+        began = cpu_clock()
         try:
             return work(item)
         finally:
-            self._cpu_seconds.append(time.thread_time() - began)
+            self._cpu_seconds.append(cpu_clock() - began)
 
     def run_here(self, search: Callable[[], Value]) -> Value:
         """Run the search in this thread, and leave no other behind."""
@@ -118,14 +117,16 @@ class Control:
                 ended.set()
 
         began, bar, limit = clock(), None, time_limit or np.inf
+        thread = threading.Thread(target=run, name="pagjit", daemon=True)
         try:
-            threading.Thread(target=run, name="pagjit", daemon=True).start()
+            thread.start()
             while not ended.wait(min(_TICK, max(limit / 4, 0.001))):
                 self.stop[0] |= clock() - began >= limit
                 if wants_progress(progress) and (progress or clock() - began > _SLOW):
                     bar = self._show(bar)
         except BaseException:
             self.stop[0] = True
+            abandon(thread)
             ended.wait(_GRACE)
             raise
         finally:

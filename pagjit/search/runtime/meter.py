@@ -1,9 +1,10 @@
 """The CPU time of one piece of work, in a process that may be doing others."""
 
-import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeVar
+
+from pagjit.search.runtime.compiling import cpu_clock
 
 Value = TypeVar("Value")
 
@@ -19,8 +20,8 @@ def charge(seconds: float) -> None:
 def metered(work: Callable[[], Value]) -> tuple[Value, float]:
     """The work's outcome, and the CPU seconds of this thread and of the searches that it ran."""
     charges: list[float] = []
-    token, began = _charges.set(charges), time.thread_time()
+    token, began = _charges.set(charges), cpu_clock()
     try:
-        return work(), time.thread_time() - began + sum(charges)
+        return work(), cpu_clock() - began + sum(charges)
     finally:
         _charges.reset(token)

@@ -1,7 +1,6 @@
 """From a call to a `Result`: check the input, and run a driver under watch."""
 
 import functools
-import time
 from collections.abc import Callable
 from inspect import Parameter, Signature, get_annotations
 from typing import Any, ParamSpec, Protocol, cast
@@ -15,7 +14,7 @@ from pagjit.search.rehearsals import later_steps
 from pagjit.search.results.result import Result
 from pagjit.search.runtime import meter
 from pagjit.search.runtime.assembly import to_result, warn_about
-from pagjit.search.runtime.compiling import clock, compiling_ahead
+from pagjit.search.runtime.compiling import clock, compiling_ahead, cpu_clock
 from pagjit.search.runtime.control import Control
 from pagjit.search.runtime.outcome import Outcome
 from pagjit.search.runtime.problem import Problem
@@ -63,7 +62,7 @@ def run(
     algorithm: str, driver: Driver, data: object, given: dict[str, Any], **fixed: Any
 ) -> Result:
     """Run a driver with a public function's options, and with those that it fixes."""
-    began, cpu_began, control = clock(), time.thread_time(), Control()
+    began, cpu_began, control = clock(), cpu_clock(), Control()
     checked, warnings = Options(**given, **fixed).check(), list[str]()
 
     def search() -> Result:
@@ -89,7 +88,7 @@ def run(
         for message in warnings:
             warn(message)
     result.stats["seconds"] = {**control.seconds, "total": clock() - began}
-    result.stats["cpu_seconds"] = time.thread_time() - cpu_began + control.cpu_seconds
+    result.stats["cpu_seconds"] = cpu_clock() - cpu_began + control.cpu_seconds
     if not result.stats["complete"]:
         warn(f"The time limit of {checked.time_limit:g} s was reached; this is the graph so far.")
     warn_about(result)

@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -71,6 +72,20 @@ def test_the_stamp_sees_every_file(tmp_path):
     before = source_stamp(tmp_path)
     (tmp_path / "deep" / "callee.py").write_text("two")
     assert source_stamp(tmp_path) != before
+
+
+def test_the_stamp_sees_another_archive(tmp_path):
+    (archive := tmp_path / "package.zip").write_text("one")
+    before = source_stamp(archive / "kernels")
+    archive.write_text("another")
+    assert source_stamp(archive / "kernels") != before
+
+
+def test_kernels_compile_in_a_package_that_has_no_files_of_its_own(use_a_copy, tmp_path):
+    archive = Path(shutil.make_archive(tmp_path / "app", "zip", tmp_path, "pagjit"))
+    first_line = f"import sys; sys.path.insert(0, {str(archive.rename(tmp_path / 'app.pyz'))!r})"
+    run = python("-c", first_line + ONE_KERNEL, NUMBA_CACHE_LOCATOR_CLASSES="")
+    assert (run.stdout, NOTICE in run.stderr) == ("[2 2]\n", True), run.stderr
 
 
 @pytest.mark.parametrize("stock", ["0", "1"])

@@ -147,6 +147,19 @@ def test_p_values_are_right_and_symmetric(model):
         assert p == _p_value(family, y, x, ints(given))
 
 
+@pytest.mark.parametrize("widest", [4, 40])
+def test_what_a_test_keeps_from_earlier_tests_and_scores_changes_no_bit(widest):
+    source = prepare_dataset(table_for("gaussian", measured=45), model="gaussian")
+    family, rng = source.new_family(PENALTY), np.random.default_rng(widest)
+    for _ in range(10):
+        x, y, *whole = rng.permutation(45)[: widest + 2]
+        for _ in range(12):  # subsets that begin alike, as FCIT's do
+            given = ints(whole)[rng.random(widest) >= np.linspace(0, 0.4, widest) ** 2]
+            assert _p_value(family, x, y, given) == _p_value(source.new_family(1.0), x, y, given)
+            if rng.random() < 0.2:
+                _evaluate(family, y, np.sort(given), np.zeros(45, bool), new_moves(45))
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_rejection_rate_under_the_null(model):
     rejections = []

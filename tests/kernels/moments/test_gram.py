@@ -1,5 +1,8 @@
 """The summary, the inner products and the factor, against NumPy and SciPy."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -46,17 +49,37 @@ def test_no_bit_depends_on_the_threads_or_the_order_of_columns():
     np.testing.assert_array_equal(moved, gram_of(rows)[np.ix_(order, order)])
 
 
-def test_blas_has_one_thread_during_the_work_and_its_own_number_after():
-    def counts():
-        known = {library.filepath for library in blas._libraries()}
-        return {each["num_threads"] for each in threadpool_info() if each["filepath"] in known}
+def counts():
+    known = {library.filepath for library in blas._libraries()}
+    return {each["num_threads"] for each in threadpool_info() if each["filepath"] in known}
 
+
+def test_blas_has_one_thread_during_the_work_and_its_own_number_after():
     seen = []
     with threadpool_limits(2, "blas"):
         before = counts()
         Crew(GO, 2).each(lambda _: seen.append(counts()), range(3))
         assert counts() == before
     assert seen == [{1} if before else set()] * 3
+
+
+def test_blas_gets_its_threads_back_when_the_first_to_come_is_not_the_last_to_leave():
+    first_came, second_came, first_left = (threading.Event() for _ in range(3))
+
+    def work(came, may_leave):
+        with blas.one_blas_thread:
+            came.set()
+            assert may_leave.wait(60)
+            return counts()
+
+    with threadpool_limits(2, "blas"), ThreadPoolExecutor(2) as pool:
+        before = counts()
+        first = pool.submit(work, first_came, second_came)
+        assert first_came.wait(60)
+        second = pool.submit(work, second_came, first_left)
+        first.add_done_callback(lambda _: first_left.set())
+        assert first.result() == second.result() == ({1} if before else set())
+        assert counts() == before
 
 
 @pytest.mark.parametrize("size", [1, 2, 45])
