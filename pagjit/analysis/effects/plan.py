@@ -67,5 +67,6 @@ def preceding(diagram: Diagram, setting: Setting) -> Flags:
     marks[y] = marks[:, y] = NONE
     held = reach(graph.with_marks(marks), TO_POSSIBLE_PARENTS, x)
     held |= reach(graph, TO_POSSIBLE_PARENTS, y) & ~reach(graph, TO_POSSIBLE_CHILDREN, x)
-    held &= ~(reach(graph, TO_CHILDREN, np.r_[x, y]) | setting.after | setting.later_than(setting.y))
+    held &= ~reach(graph, TO_CHILDREN, np.r_[x, y])
+    held &= ~setting.after & ~setting.later_than(setting.y)
     return (held | setting.before) & diagram.measured
