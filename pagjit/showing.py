@@ -14,7 +14,7 @@ def frame_of(rows: Any, columns: Any = None, index: Any = None) -> "pd.DataFrame
     try:
         return pd.DataFrame(rows, index, columns, copy=True)
     except UnicodeEncodeError:  # pandas keeps text as UTF-8, which has no lone surrogates
-        labels = [None if each is None else pd.Index(each, object) for each in (index, columns)]
+        labels = [None if v is None else pd.Index(v, dtype="object") for v in (index, columns)]
     frame = pd.DataFrame(rows, labels[0], labels[1], object)
     for place, (_, column) in enumerate(frame.items()):
         with suppress(UnicodeEncodeError):

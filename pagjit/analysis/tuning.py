@@ -126,7 +126,7 @@ def _checked(
         raise InputError(f"There is no {name} to try: the list is empty.")
     for value in each:
         check_between(name, value, 0, high)
-    return sorted(set(map(float, each)))
+    return sorted(set(np.array(each, float).tolist()))
 
 
 def _grid(

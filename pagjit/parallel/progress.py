@@ -36,9 +36,9 @@ def _open(kind: type, **options: Any) -> Any:
 @cache
 def _without_traces(kind: type) -> Any:
     """tqdm would leave a thread, and its lock would fix how `multiprocessing` starts processes."""
-    from tqdm.std import TqdmDefaultWriteLock
+    from tqdm import std
 
-    lock = vars(TqdmDefaultWriteLock)["th_lock"]  # the part that the user's own bars take too
+    lock = vars(std)["TqdmDefaultWriteLock"].th_lock  # the part that the user's own bars take too
     return type(kind.__name__, (kind,), {"_lock": lock, "monitor_interval": 0})
 
 

@@ -60,7 +60,7 @@ def test_a_folder_that_cannot_be_written_is_refused_first(run, monkeypatch, line
     ("line", "said"),
     [
         ("demo --out graph.json", "one of .svg"),
-        ("search data.csv --algorithm lv_boss --out a.txt --hidden-out a.txt", "another output"),
+        ("search data.csv --algorithm lv_boss --out a.txt --hidden-out a.txt", "or an output"),
         ("search data.csv --out a.png", "pygraphviz"),
     ],
 )

@@ -126,11 +126,11 @@ def test_restarts_never_hurt_and_sometimes_help(search):
 
 
 @pytest.mark.parametrize("search", CPDAG_SEARCHES)
-def test_a_table_of_fits_that_keeps_filling_up_changes_nothing(search, monkeypatch):
+def test_a_table_of_sets_that_keeps_filling_up_changes_nothing(search, monkeypatch):
     data = pagjit.simulate(9 if search is pagjit.sp else 25, 4, 2, 500).data
     expected = search(data).graph
-    monkeypatch.setattr(cache, "_FITS_PER_VARIABLE", 1)
-    monkeypatch.setattr(cache, "_MOST_FITS", 64)
+    monkeypatch.setattr(cache, "_SETS_PER_VARIABLE", 1)
+    monkeypatch.setattr(cache, "_MOST_SETS", 64)
     assert search(data).graph == expected
 
 
