@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from pagjit.data.files.cells import parse_number
@@ -36,6 +36,27 @@ def in_order(labels: Iterable[str]) -> tuple[str, ...]:
         return math.inf if number is None or math.isnan(number) else number, padded, label
 
     return tuple(sorted(labels, key=place))
+
+
+def spelt_as(labels: Sequence[str], known: Sequence[str]) -> list[str]:
+    """The labels, as `known` has them. A file may write 1 as 1.0 or 1,0, and True as TRUE.
+
+    Two labels never become one: 01 stays apart from 1.
+    """
+    present, exact = set(labels), set(known)
+    pairs = reversed([*zip(_meanings(known), known, strict=True)])
+    free = {meaning: label for meaning, label in pairs if label not in present}
+    return [
+        label if label in exact else free.pop(meaning, label)
+        for meaning, label in zip(_meanings(labels), labels, strict=True)
+    ]
+
+
+def _meanings(labels: Sequence[str]) -> list[float | str]:
+    """Each one's value, by the decimal mark that makes the most numerals; or else its letters."""
+    readings = [[parse_number(label, mark) for label in labels] for mark in ".,"]
+    numbers = min(readings, key=lambda reading: reading.count(None))
+    return [label.casefold() if n is None else n for n, label in zip(numbers, labels, strict=True)]
 
 
 def high_levels(columns: Columns, names: Iterable[str]) -> str:

@@ -4,9 +4,10 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from pagjit.data.conditions import Design
 from pagjit.data.dependent.grouped import Grouped
 from pagjit.data.dependent.time_series import TimeSeries
-from pagjit.data.experiments.experiments import experiments_again
+from pagjit.data.experiments.experiments import experiments_again, labelled_as
 from pagjit.data.origin import Origin
 from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.frames import as_frame
@@ -31,7 +32,7 @@ def as_sample(data: object, typing: Typing) -> Sample:
     return sample
 
 
-def as_searched(data: object, origin: Origin | None) -> object:
+def as_searched(data: object, origin: Origin | None, design: Design | None) -> object:
     """A plain table, as the kind of input that a search was given. Any other stays as it is."""
     if origin is None or origin.rests_on_order or isinstance(data, Input | Sample):
         return data
@@ -43,6 +44,7 @@ def as_searched(data: object, origin: Origin | None) -> object:
             "taken as independent, and all of one population."
         )
         return data
+    frame = frame if design is None else labelled_as(frame, design)
     return _MAKERS[origin.kind](frame, **origin.arguments)
 
 

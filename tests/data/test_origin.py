@@ -72,3 +72,18 @@ def test_a_damaged_record_of_the_input_is_refused(damage, tmp_path):
     path.write_text(json.dumps(document))
     with pytest.raises(pagjit.InputError, match="damaged"):
         pagjit.read_result(path)
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+@pytest.mark.parametrize("form", [{}, {"sep": ";", "decimal": ","}], ids=["points", "commas"])
+def test_numerals_are_the_same_levels_and_conditions_in_any_spelling(form, tmp_path, capsys):
+    data, path, table = sites(), tmp_path / "result.json", tmp_path / "table.csv"
+    data["site"] = np.repeat([0, 0.5, 1, 2], 200)
+    doses = np.array([2, 1, 0.5])[np.arange(800) % 3]
+    data["x"], data["y"] = pd.Categorical(doses, [2, 1, 0.5], ordered=True), doses + data.step / 50
+    data = data.drop(columns="step")
+    result = pagjit.fcit(pagjit.Experiments(data, "site", targets={1: "y"}), knowledge=KNOWN)
+    result.save(path)
+    data.to_csv(table, index=False, **form)
+    assert main(["effect", str(table), "x", "y", "--graph", str(path)]) == 0
+    assert capsys.readouterr().out == f"{pagjit.effect(result, data, 'x', 'y')}\n"

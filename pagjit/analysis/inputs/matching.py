@@ -24,7 +24,8 @@ def sample_for(source: Graph | Result, data: object, **asked: Any) -> tuple[Samp
     like, found_with = None, {}
     if isinstance(source, Result):
         found_with = {name: source.options[name] for name in _KEPT if name in source.options}
-        data = as_searched(data, source._origin)
+        changed = source._evidence.changed
+        data = as_searched(data, source._origin, None if changed is None else changed.design)
         only &= {graph.names[v] for v in source._evidence.order}  # the others took no part
         if found_with["model"] != "discrete" or asked.get("model", "discrete") == "discrete":
             like = source._columns

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pagjit.arrays import Ints
-from pagjit.data.column import in_order
+from pagjit.data.column import in_order, spelt_as
 from pagjit.data.conditions import Design
 from pagjit.data.experiments.sample import PooledSample, check_sizes
 from pagjit.data.names import distinct_names, positions, several
@@ -82,6 +82,16 @@ def experiments_again(
     labels = Experiments(data, condition).conditions
     targets = {label: names for label, names in targets.items() if label in labels}
     return Experiments(data, condition, targets=targets, control=control)
+
+
+def labelled_as(frame: "pd.DataFrame", design: Design) -> "pd.DataFrame":
+    """The table, with its conditions spelt as a search had them."""
+    rest, labels, column = _split(frame, design.column)
+    levels, codes = _code(labels, column)
+    spelt = spelt_as(levels, [*design.labels, design.control])
+    rest = rest.copy(deep=False)
+    rest[column] = np.array(spelt, object)[codes]
+    return rest
 
 
 def _split(frame: "pd.DataFrame", condition: Any) -> tuple["pd.DataFrame", "pd.Series", str]:

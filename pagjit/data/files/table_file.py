@@ -149,6 +149,7 @@ class TableReader:
             check_memory(size, f"Reading {self.name}", "Save fewer of its rows or columns.")
             # Reading from memory on Arrow's threads can abort the interpreter as it exits.
             frame = pd.read_parquet(io.BytesIO(content), use_threads=False)
+            _restore_categories(frame, about.schema.to_arrow_schema().pandas_metadata or {})
         except (InputError, MemoryError):
             raise
         except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
@@ -244,6 +245,18 @@ class TableReader:
         if self.missing_markers is None:
             return MISSING_MARKERS
         return frozenset(["", *(str(marker).strip() for marker in several(self.missing_markers))])
+
+
+def _restore_categories(frame: pd.DataFrame, notes: dict[str, Any]) -> None:
+    """Categories that are numbers come back as plain numbers, but pandas notes what they were."""
+    for note in notes.get("columns", ()):
+        name = note["name"]
+        if (
+            note["pandas_type"] == "categorical"
+            and name in frame
+            and frame[name].dtype != "category"
+        ):
+            frame[name] = pd.Categorical(frame[name], ordered=note["metadata"]["ordered"])
 
 
 def _are_markers(column: pd.Series, markers: frozenset[str]) -> pd.Series:

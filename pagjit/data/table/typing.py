@@ -3,7 +3,7 @@
 import numpy as np
 
 from pagjit.arrays import Floats
-from pagjit.data.column import NUMBER, UNUSED, Column
+from pagjit.data.column import NUMBER, UNUSED, Column, spelt_as
 from pagjit.data.files.cells import parse_number
 from pagjit.data.sample import Typing
 from pagjit.data.table.frames import Typed, type_columns
@@ -79,9 +79,8 @@ def _as_searched(name: str, values: Floats, column: Column, was: Column) -> Colu
     codes = values[present].astype(np.int64)
     places: list[float | None] = [parse_number(level) for level in column.levels]
     if was.levels:
-        known = {_same(level): place for place, level in reversed([*enumerate(was.levels)])}
-        known |= {level: place for place, level in enumerate(was.levels)}
-        places = [known.get(level, known.get(_same(level))) for level in column.levels]
+        known = {level: place for place, level in enumerate(was.levels)}
+        places = [known.get(level) for level in spelt_as(column.levels, was.levels)]
     odd = [column.levels[code] for code in np.unique(codes) if places[code] is None]
     if not odd:
         values[present] = np.array(places, np.float64)[codes]
@@ -93,11 +92,6 @@ def _as_searched(name: str, values: Floats, column: Column, was: Column) -> Colu
         f"Column {name!r} held {before} when it was searched, but here it has {listing(odd)}. "
         "Give it in the same form, or search again."
     )
-
-
-def _same(level: str) -> object:
-    """A file may write the level 1 as 1.0, and True as TRUE."""
-    return level.casefold() if (number := parse_number(level)) is None else number
 
 
 def _warn_if_covariance(values: Floats) -> None:

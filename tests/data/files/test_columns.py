@@ -100,3 +100,14 @@ def test_positions_of_codes_count_the_columns_that_are_kept():
     assert list(table.select_dtypes("category")) == ["c"]
     with pytest.raises(pagjit.InputError, match="'a' cannot be both"):
         pagjit.read_table(io.StringIO(text), discrete=["a"], drop=["a"])
+
+
+@pytest.mark.parametrize("markers", [None, [-9]])
+def test_categories_that_are_numbers_stay_categories_in_parquet(markers):
+    codes = [3, 1, 2, None, 1, 3]
+    table = pd.DataFrame({"race": pd.Categorical(codes), "count": codes})
+    table["dose"] = pd.Categorical([2, 0.5, 1] * 2, ordered=True)
+    stored = read(table, "parquet", missing_markers=markers)
+    assert list(stored.select_dtypes("category")) == ["race", "dose"]
+    assert (stored.race.cat.ordered, stored.dose.cat.ordered) == (False, True)
+    assert stored.astype(float).equals(table.astype(float))
