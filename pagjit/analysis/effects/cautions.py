@@ -11,8 +11,8 @@ _GAPS = {
     "none": "",
     "dropped": "It uses the {used} rows with no gap in these.",
     "dropped with bias": (
-        "It uses the {used} rows with no gap in these. Warning: the gaps depend on more than is "
-        'held fixed, which may bias it. missing="em" (--missing em) allows for that.'
+        "It uses the {used} rows with no gap in these. Warning: they are unlike the rest, which "
+        'may bias it. missing="em" (--missing em) allows for that.'
     ),
     "weighted": "It uses the {used} rows with no gap in these, weighted to stand for the rest.",
     "em": "Too few rows of some kind are whole, so it uses EM on {used} rows.",

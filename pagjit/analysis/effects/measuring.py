@@ -96,7 +96,7 @@ class Measurer:
         parts = []
         if self._as_number:
             parts.append(self._fit(rows, names, {None: None}, randomised))
-            self._by_level |= parts[0].is_curved
+            self._by_level |= parts[0].is_curved or randomised  # a trial's few doses are its arms
         if self.levels and self._by_level:
             parts.append(self._fit(self.levels.coded(rows), names, self.levels.steps, randomised))
         slopes = {key: slope for part in parts for key, slope in part.slopes.items()}
@@ -183,10 +183,12 @@ class Measurer:
         every, needed = Design.of(rows.values, rows.levels), len(names)
         design = whole_rows(every, needed)
         found = Measured(dict.fromkeys(steps, Slope()), len(design), len(every))
+        unused_weights = None
         if len(design) < len(every):
             weighting = weigh_whole_rows(every, needed)
             found = found._replace(lost=weighting.lost)
             if self.question.missing != "em":
+                unused_weights = weighting.design.weights
                 found = found._replace(
                     gaps="dropped with bias" if weighting.p < _SURE else "dropped"
                 )
@@ -203,6 +205,10 @@ class Measurer:
         self._curves += [(names, term) for term in model.terms if term]
         fit = Regression(design, model, None if rows.groups is None else rows.groups[design.rows])
         slopes = {key: fit.slope(step) for key, step in steps.items()}
+        if unused_weights is not None and any(
+            abs(fit.shift(step, unused_weights)) > slopes[key].error for key, step in steps.items()
+        ):  # the effect differs by kind of row, and so do the gaps
+            found = found._replace(gaps="dropped with bias")
         return found._replace(slopes=slopes, is_curved=None in steps and fit.is_curved())
 
     def _fit_quickly(

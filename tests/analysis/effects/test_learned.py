@@ -119,3 +119,60 @@ def test_the_effect_says_when_the_data_reject_the_graph():
         .effect("x", "y")
         .reason
     )
+
+
+def test_a_randomised_dose_gets_contrasts():
+    dose = np.tile([0.5, 1, 2], 20)
+    data = {"dose": dose, "y": np.log2(dose) + np.random.default_rng(0).normal(size=60)}
+    found = analyze(data, Knowledge(exogenous=["dose"]), resamples=2).effect("dose", "y")
+    means = pd.DataFrame(data).groupby("dose").y.mean().to_numpy()
+    assert found.contrasts.estimate.tolist() == pytest.approx(means[1:] - means[0])
+    assert found.estimate == pytest.approx(np.polyfit(dose, data["y"], 1)[0])
+
+
+def test_an_exogenous_cause_that_depends_on_a_covariate_is_adjusted_with_a_warning():
+    fair = weak_trial()
+    result = pagjit.fcit(fair, knowledge=Knowledge([["z"], ["x"]], exogenous=["x"]))
+    assert "said to be" not in effect(result, fair, "x", "y").reason
+    data = fair.assign(x=fair.x + fair.z, y=fair.y + 0.1 * fair.z)
+    data.loc[:4, "z"] = np.nan  # so that precision alone would not adjust for it
+    for table in (data, pagjit.Covariance(data.cov(), 495)):
+        found = effect(result, table, "x", "y")
+        assert "x is said to be exogenous, but it depends on z" in found.reason
+        assert found.low < 0.1 < found.high < 0.3
+
+
+def test_what_comes_after_the_outcome_is_never_held_fixed():
+    x, u, v = np.random.default_rng(0).normal(size=(3, 1000))
+    data = {"x": x, "y": x + u, "late": 2 * x + u + v}
+    found = effect(pagjit.fcit(data, knowledge=Knowledge([["y"], ["late"]])), data, "x", "y")
+    assert found.assumed.adjust == set()
+
+
+def test_required_edges_carry_the_order_of_tiers_to_other_variables():
+    data = weak_trial().assign(w=np.random.default_rng(0).normal(size=500))
+    known = Knowledge([["z"], ["w"]], required=[("w", "x"), ("y", "z")])
+    result = pagjit.fcit(data, knowledge=known)
+    assert "rules out" in effect(result, data, "x", "y").reason
+    assert "rules out" not in effect(result, data, "y", "x").reason
+
+
+@pytest.mark.parametrize(
+    ("share", "extra", "missing", "warning"),
+    [
+        (1, 2, "em", "30% of the rows are of a kind"),
+        (0.8, 2, "drop", "unlike the rest"),
+        (0.8, 2, "em", ""),
+        (0.8, 0, "drop", ""),
+    ],
+)
+def test_gaps_in_one_kind_of_row(share, extra, missing, warning):
+    rng = np.random.default_rng(0)
+    frail, x = 1 * (np.arange(2000) % 10 < 3), rng.integers(2, size=2000)
+    y = x * (1 + extra * frail) + rng.normal(size=2000)
+    y[rng.random(2000) < share * frail] = np.nan
+    graph = Graph.from_edges(["frail --> y", "x --> y"])
+    found = effect(graph, {"frail": frail, "x": x, "y": y}, "x", "y", missing=missing)
+    assert warning in found.reason
+    assert ("Warning" in found.reason) == bool(warning)
+    assert warning or found.low < 1 + 0.3 * extra < found.high

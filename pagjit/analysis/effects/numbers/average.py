@@ -122,6 +122,13 @@ class Regression:
             found = found._replace(error=math.hypot(found.error, *(1 / (counts + 1))))
         return self._with_slack(found, level, baseline).times(unit)
 
+    def shift(self, step: Step, weights: Floats) -> float:
+        """How far the average would move if the rows' own effects had these weights."""
+        design, (moves, rest) = self._design, _change(self._terms, step)
+        moved = design.totals(rest, weights / weights.sum() - self._shares)
+        unit = design.scale[OUTCOME] / design.scale[CAUSE]
+        return float(moved @ (moves * self._coefficients) * unit)
+
     def is_curved(self) -> bool:
         """Whether the square and the cube of a numeric cause would improve the fit."""
         design, powers = self._design, []
