@@ -102,6 +102,7 @@ def effects(seeds):
             found = pagjit.effect(fcit(data), data, "x", "y")
             covers = np.nan if np.isnan(found.low) else float(found.low <= truth <= found.high)
             rows.append({"target": name, "answered": covers == covers, "of those, cover": covers})
+            rows[-1]["width"] = found.high - found.low
     print(pd.DataFrame(rows).groupby("target").mean().round(3).to_string())
 
 

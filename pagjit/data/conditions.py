@@ -10,14 +10,7 @@ class Design(NamedTuple):
     labels: tuple[str, ...]  # of all but the control
     control: str
     known: frozenset[tuple[str, str]]  # (condition, variable): the changes that need no finding
-
-    @property
-    def targets(self) -> dict[str, list[str]]:
-        """The known changes, by condition."""
-        targets: dict[str, list[str]] = {}
-        for label, name in sorted(self.known):
-            targets.setdefault(label, []).append(name)
-        return targets
+    inherited: frozenset[tuple[str, str]] = frozenset()  # those that only the control targets
 
     def nodes(self, taken: tuple[str, ...]) -> tuple[str, ...]:
         """The conditions' names in a graph, such as "drug=u0126". No variable has one of them."""

@@ -115,6 +115,27 @@ def test_without_its_target_such_a_condition_is_only_advice():
     assert told.estimate == pytest.approx(0.5, abs=0.1)
 
 
+def test_an_interval_holds_the_reading_that_the_graph_may_have_missed():
+    """z is too weak to show the confounding, so x --> y looks visible."""
+    rng, pushed = np.random.default_rng(1), np.arange(1300) >= 1000
+    hidden, z, x, y = rng.normal(size=(4, len(pushed)))
+    x += hidden + 0.3 * z + 3 * pushed
+    frame = pd.DataFrame({"arm": pushed, "z": z, "x": x, "y": y + x + 0.6 * hidden})
+    found = pagjit.effect(pagjit.fcit(data := Experiments(frame, "arm")), data, "x", "y")
+    assert found.status == "identified"
+    assert found.low < 1 < 1.2 < found.estimate < found.high
+    assert "holds both readings. By the graph alone: 1." in found.reason
+
+
+def test_an_instrument_owns_up_to_gaps():
+    frame = confounded(0)
+    data = Experiments(frame, "arm", targets={"push": "x"})
+    result = pagjit.fcit(data)
+    assert "lack x or y" not in pagjit.effect(result, data, "x", "y").reason
+    found = pagjit.effect(result, frame.assign(y=frame["y"].mask(frame["x"] > 2)), "x", "y")
+    assert "rows that lack x or y" in found.reason
+
+
 def test_a_cause_of_two_levels_keeps_its_baseline():
     rng, pushed = np.random.default_rng(0), np.arange(6001) > 3000
     hidden, noise, y = rng.normal(size=(3, len(pushed)))
@@ -128,6 +149,27 @@ def test_a_cause_of_two_levels_keeps_its_baseline():
         found = pagjit.effect(result, data, "took", "y", baseline=baseline)
         assert found.low < truth < found.high < found.low + 0.5
         assert found.contrasts["estimate"].tolist() == [found.estimate]
+    untold = Experiments(frame.assign(y=frame["y"] + 2 * hidden), "arm")
+    found = pagjit.effect(pagjit.fcit(untold), untold, "took", "y", baseline="yes")
+    assert "The effect is then: -" in found.reason
+
+
+def test_a_change_that_no_confounder_explains_is_a_further_target():
+    frame = chain(drug=lambda name, values: values + (name in "ac"))
+    data = Experiments(frame, "arm", targets={"drug": "a"})
+    found = pagjit.effect(pagjit.fcit(data), data, "a", "c")
+    assert found.low < 1 < found.high
+    assert found.estimate == pytest.approx(1, abs=0.15)
+    assert "If a is the only target of condition 'drug', the effect is then: 2" in found.reason
+
+
+def test_the_target_of_a_control_says_nothing_of_what_the_others_leave_alone(tmp_path):
+    frame = chain(off=shift("a", 2), drug=shift("b", 3))
+    data = Experiments(frame, "arm", targets={"off": "a"}, control="off")
+    pagjit.fcit(data).save(tmp_path / "result.json")
+    found = pagjit.effect(pagjit.read_result(tmp_path / "result.json"), frame, "a", "b")
+    assert found.low < 1 < found.high < found.low + 0.3
+    assert "moved by condition 'none'," in found.reason
 
 
 def test_an_effect_uses_the_conditions_that_leave_it_alone():

@@ -60,14 +60,50 @@ class Answerer:
 
     def instrumented(self, size: Size, lines: list[str]) -> Effect | None:
         """From an instrument's slope. None if several contrasts were asked for: it gives one."""
-        sizes: dict[Key, Size] = {None: size}
-        if (levels := self._measurer.levels) and not levels.has_distances:
-            if len(levels.labels) > 2:
-                return None
-            step = levels.values[1 - levels.baseline] - levels.values[levels.baseline]
-            size = Size(size.estimate * step, *sorted([size.low * step, size.high * step]))
-            sizes = dict.fromkeys([None, *levels.steps], size)
+        if None not in (sizes := self._along(size)):
+            return None
+        sizes = sizes if len(sizes) <= 2 else {None: size}
         return replace(self._effect("identified", lines, sizes), adjust=frozenset())
+
+    def beside(self, found: Effect, size: Size, conditions: str, is_told: bool) -> Effect:
+        """Add the slope by conditions that are instruments only if the cause is their one target.
+
+        Hidden confounding would explain their other changes, and a learned graph may have missed
+        it. So its interval has to hold that reading too.
+        """
+        if not (theirs := self._along(size)):
+            return found
+        other = self._effect("identified", [], {None: theirs[None]} if None in theirs else theirs)
+        advice = reasons.if_only_target(*self._pair, conditions, other._sizes(), is_told)
+        if found.status == "unidentified" or not self._setting.learned:
+            return replace(found, reason=f"{found.reason}\n{advice}")
+        own = {None: Size(found.estimate, found.low, found.high), **dict(found._contrasts)}
+        both = {key: _holding(each, theirs.get(key, each)) for key, each in own.items()}
+        wider = self._effect(found.status, [], both)
+        line = f"Warning: the interval holds both readings. By the graph alone: {found._sizes()}"
+        reason = "\n".join([found.reason, advice, line])
+        return replace(
+            found, reason=reason, low=wider.low, high=wider.high, _contrasts=wider._contrasts
+        )
+
+    def _along(self, slope: Size) -> dict[Key, Size]:
+        """What a straight line gives. Nothing for categories that lie on none."""
+        if (levels := self._measurer.levels) is None:
+            return {None: slope}
+        sizes: dict[Key, Size] = {}
+        if (
+            len(levels.labels) == 2
+            or self._measurer.sample.column(self._pair[0]).kind != "category"
+        ):
+            for k, label in enumerate(levels.labels):
+                if step := float(levels.values[k] - levels.values[levels.baseline]):
+                    ends = sorted([slope.low * step, slope.high * step])
+                    sizes[label] = Size(slope.estimate * step, *ends)
+        if levels.has_distances:
+            sizes[None] = slope
+        elif len(sizes) == 1:
+            sizes[None] = next(iter(sizes.values()))
+        return sizes
 
     def _with_tally(self, found: Effect, is_widened: bool) -> Effect:
         if not self._others:
@@ -178,6 +214,11 @@ class Answerer:
 
 def _sizes(measured: Measured) -> dict[Key, Size]:
     return {key: Size(slope.estimate, *slope.interval()) for key, slope in measured.slopes.items()}
+
+
+def _holding(size: Size, other: Size) -> Size:
+    """The first estimate, in an interval that holds both. A NaN of its own stays."""
+    return Size(size.estimate, min(size.low, other.low), max(size.high, other.high))
 
 
 def _around_zero(measures: list[Measured], key: Key) -> Size:

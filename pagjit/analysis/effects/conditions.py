@@ -6,7 +6,6 @@ from pagjit.analysis.effects.answer import Size
 from pagjit.analysis.effects.instrument import moves_cause, slope_between
 from pagjit.analysis.effects.reasons import in_words
 from pagjit.analysis.effects.setting import Setting
-from pagjit.analysis.effects.units import figures
 from pagjit.analysis.inputs.diagram import Diagram
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.sample import Sample
@@ -30,6 +29,9 @@ class Conditions:
         self._x, self._y, graph = setting.x, setting.y, diagram.edges
         self._known, self._changed = self._changes(source)
         self._later = reach(graph, TO_POSSIBLE_CHILDREN, np.array([self._x]))
+        # A hidden confounder makes an edge, but one that cancels the effect may leave no path.
+        self._confoundable = self._later & (graph.marks[self._x] != NONE)
+        self._confoundable[self._y] |= not self._later[self._y]
         self._later[self._y] = True  # wherever the search has put it
         self._before = reach(graph, TO_POSSIBLE_PARENTS, np.array([self._x, self._y]))
         self._before[self._x] = False
@@ -52,7 +54,8 @@ class Conditions:
         for label, name, is_known in pairs:
             if label in row and name in column:
                 changed[row[label], column[name]] = True
-                known[row[label], column[name]] |= is_known
+                is_told = is_known and (label, name) not in self._design.inherited
+                known[row[label], column[name]] |= is_told
         changed[~seen & ~known.any(axis=1)] = True
         return known, changed
 
@@ -65,22 +68,22 @@ class Conditions:
         """The column to hold fixed in those, if some change another cause of either variable."""
         return (self._design.column,) * bool(self._strata.max())
 
-    def notes(self, *, is_settled: bool) -> list[str]:
-        """Which conditions were used, and unless knowledge settles it, what a target would give."""
+    def note(self) -> str:
+        """Which conditions were used."""
         is_spoilt, y = self._strata < 0, self._names[self._y]
         line = f"It uses {(~is_spoilt).sum():,} of the {len(is_spoilt):,} conditions"
         line += ", and allows for those that change other causes." if self.held else "."
         if is_spoilt.any():
             line += f" It leaves out {self._named(is_spoilt)}, which may change how {y} follows."
-        return [line, *([] if is_settled else self._advice())]
+        return line
 
     def instrument(self) -> tuple[Size, list[str]] | None:
         """The effect by the conditions that move the cause and nothing else that matters.
 
         A hidden confounder of the cause and a later variable makes a condition seem to change both.
-        So where the cause is the known target, a learned change after it does not count.
+        So where the cause is the known target, a learned change next after it does not count.
         """
-        excused = self._later & self._known[:, [self._x]] & ~self._known
+        excused = self._confoundable & self._known[:, [self._x]] & ~self._known
         aimed = self._changed[:, self._x] & ~(self._changed & self._to_y & ~excused).any(axis=1)
         if (found := self._slope(aimed)) is None:
             return None
@@ -94,25 +97,31 @@ class Conditions:
             self._names[v] for v in np.flatnonzero(self._changed[used].any(0) & self._to_y)
         ]:
             lines.append(
-                f"The search also saw a change in {in_words(seen)}, as it would with a hidden "
-                f"confounder. The estimate takes your word that the target is {x} alone."
+                f"Warning: the search also saw a change in {in_words(seen)}, as it would with a "
+                f"hidden confounder. The estimate takes your word that the target is {x} alone; "
+                "if there are more, give them too."
             )
         if not self._known[used, self._x].all():
             lines.append(
                 "That nothing else is changed was learned, and a small change can be missed."
             )
+        pair = self._sample.within(np.append(used[:-1], True) - 1).rows([x, y])
+        if pair is not None and np.isnan(pair.values).any():
+            lines.append(
+                f"Warning: it leaves out the rows that lack {x} or {y}. That biases it, unless "
+                "those gaps are by chance."
+            )
         return size, lines
 
-    def _advice(self) -> list[str]:
-        """What a target would give, if the user knew it."""
-        elsewhere = self._any(self._to_y & ~self._later) | self._known.any(axis=1)
+    def unconfirmed(self) -> tuple[Size, str, bool] | None:
+        """The effect by the conditions whose one target may be the cause, their names, and whether
+        that target was given."""
+        others = np.delete(self._known, self._x, axis=1).any(axis=1)
+        elsewhere = self._any(self._to_y & ~self._later) | others
         if (found := self._slope(self._changed[:, self._x] & ~elsewhere)) is None:
-            return []
-        (estimate, low, high), x = figures(found[0]), self._names[self._x]
-        return [
-            f"If you know that {x} is the only target of {self._named(found[1])}, give that in "
-            f"targets= (--targets). The effect is then {estimate} (95% interval {low} to {high})."
-        ]
+            return None
+        size, used = found
+        return size, self._named(used), bool(self._known[used, self._x].all())
 
     def _slope(self, aimed: Flags) -> tuple[Size, Flags] | None:
         """By those of these conditions that do move the cause, against all that touch neither."""

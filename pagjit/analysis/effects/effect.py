@@ -86,11 +86,9 @@ def estimate_effect(
     if instrument and (found := answerer.instrumented(*instrument)):
         return found
     found = answerer.answer(plan)
-    more = (
-        conditions.notes(is_settled=plan.criterion is None)
-        if conditions and not setting.ruled_out
-        else []
-    )
+    if conditions and plan.criterion and (doubtful := conditions.unconfirmed()):
+        found = answerer.beside(found, *doubtful)
+    more = [conditions.note()] if conditions and not setting.ruled_out else []
     more += cautions.of_the_graph(plan, found.status, fit, is_resampled=bool(resamples))
     return replace(found, reason="\n".join([found.reason, *more]))
 

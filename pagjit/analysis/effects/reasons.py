@@ -171,3 +171,14 @@ def cannot_block(criterion: Criterion) -> str:
 
 def _pair(criterion: Criterion) -> tuple[str, str]:
     return criterion.diagram.names[criterion.x], criterion.diagram.names[criterion.y]
+
+
+def if_only_target(cause: str, effect: str, conditions: str, size: str, is_told: bool) -> str:
+    """What conditions that seem to change more than the cause would give, if they did not."""
+    only = f"{cause} is the only target of {conditions}"
+    advice = f"If you know that {only}, give that in targets= (--targets). The"
+    return (
+        f"{cause} is moved by {conditions}, which may also act on {effect} or a step towards it, "
+        "or only seem to because of a hidden confounder. So that is no sure instrument. "
+        f"{f'If {only}, the' if is_told else advice} effect is then: {size}"
+    )

@@ -40,9 +40,11 @@ class Experiments(Input):
         self._codes = np.where(codes == place, len(others), codes - (codes > place))
         # A change is one from the control, so what that targets differs in all the others.
         everywhere = self._targets.get(levels[place], ())
-        known = {(c, name) for c in others for name in (*self._targets.get(c, ()), *everywhere)}
-        self._design = Design(column, others, levels[place], frozenset(known))
-        told = {"condition": column, "targets": self._design.targets, "control": self.control}
+        own = frozenset((c, name) for c in others for name in self._targets.get(c, ()))
+        inherited = frozenset((c, name) for c in others for name in everywhere) - own
+        self._design = Design(column, others, levels[place], own | inherited, inherited)
+        aims = {label: sorted(names) for label, names in sorted(self._targets.items())}
+        told = {"condition": column, "targets": aims, "control": self.control}
         self._origin = Origin("Experiments", told)
 
     @property

@@ -123,7 +123,7 @@ def changed_to_dict(changed: Changed | None, names: tuple[str, ...]) -> dict[str
     """The "conditions" section, for experiments."""
     if changed is None:
         return {}
-    column, labels, control, _ = changed.design
+    column, labels, control = changed.design[:3]
     rows = [
         dict(zip(_COLUMNS, (*row, None if math.isnan(gain) else gain), strict=True))
         for *row, gain in changed.rows(names)
