@@ -68,6 +68,9 @@ def test_effect_takes_a_baseline(run, trial):
     pagjit.Graph.from_edges(["arm --> outcome"]).save("own.json")
     for flags in (f"--exogenous arm {QUICK}", "--graph own.json --missing em"):
         assert "'c' against 'b'" in run(f"effect arms.csv arm outcome --baseline b {flags}").out
+    trial.assign(arm=(trial.dose > 0) + 0.5).to_csv("eu.csv", sep=";", decimal=",", index=False)
+    for flags in ("--baseline 1,5", "--baseline 1.5 --discrete arm"):
+        assert "from '1" in run(f"effect eu.csv arm outcome --graph own.json {flags}").out
     assert "no level of 'arm'" in run("effect arms.csv arm outcome --baseline d", status=2).err
 
 

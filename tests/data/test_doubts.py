@@ -52,9 +52,15 @@ def test_clean_tables_are_quiet(kind):
     assert sum(bool(said(table)) for table in tables) <= 1
 
 
-@pytest.mark.parametrize("name", ["auto-mpg", "college-plans", "sachs", "student-performance"])
+@pytest.mark.parametrize("name", ["college-plans", "sachs", "student-performance"])
 def test_real_tables_are_quiet(name):
     assert not said(pd.read_csv(public_data(f"{name}.txt"), sep="\t"))
+
+
+def test_cars_listed_by_size_within_each_year_are_doubted_only_for_that():
+    cars = pd.read_csv(public_data("auto-mpg.txt"), sep="\t")
+    assert "follow one another" in said(cars)
+    assert not said(cars.sample(frac=1, random_state=0))
 
 
 @pytest.mark.parametrize("model", ["auto", "rank"])
@@ -149,3 +155,12 @@ def test_a_nearly_empty_table_of_counts_shows_no_independence():
     assert _p_value(family, 0, 1, np.arange(0)) > 0.01
     assert [_p_value(family, 0, 1, np.arange(2, 2 + k)) for k in range(1, 6)] == [0] * 5
     assert dataset.most_given == 2
+
+
+def test_a_table_of_counts_is_told_from_cases_that_have_a_count():
+    rng = np.random.default_rng(0)
+    cases = pd.DataFrame(rng.integers(3, size=(ROWS, 3)), columns=["a", "b", "c"])
+    counts = cases.value_counts().reset_index(name="Freq")
+    assert "If 'Freq' counts the cases" in said(counts)
+    assert "counts the cases" not in said(cases.assign(Freq=rng.poisson(20, ROWS)))
+    assert "counts the cases" not in said(counts.rename(columns={"Freq": "yield"}))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pagjit.analysis.effects.numbers.average import Step
 from pagjit.arrays import Floats
-from pagjit.data.files.cells import parse_number
+from pagjit.data.column import spelt_as
 from pagjit.data.sample import Rows, Sample
 from pagjit.errors import InputError, listing
 
@@ -67,11 +67,8 @@ def levels_of(sample: Sample, name: str, baseline: object) -> Levels | None:
 def _place(baseline: object, labels: tuple[str, ...], name: str) -> int:
     if baseline is None:
         return 0
-    if str(baseline) in labels:
-        return labels.index(str(baseline))
-    number, numbers = parse_number(str(baseline)), [*map(parse_number, labels)]
-    if number is not None and number in numbers:
-        return numbers.index(number)
+    if (label := spelt_as([str(baseline)], labels)[0]) in labels:
+        return labels.index(label)
     raise InputError(
         f"The baseline {baseline!r} is no level of {name!r}: it has {listing(labels)}."
     )

@@ -24,7 +24,7 @@ from pagjit.errors import InputError, listing, warn
 
 _DECIMAL_FLAG = "decimal='.' or decimal=',' (--decimal)"
 _ENOUGH_VOTES = 1000
-_PLAIN_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0+)?")
+_PLAIN_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})(?:([.,])(0+))?")
 
 
 def margins(labels: list[str] | None, columns: Sequence[Sequence[str]]) -> set[int]:
@@ -176,10 +176,12 @@ class CellParser:
         return stray_word(place, label, cell, fixes)
 
 
-def as_codes(column: pd.Series, markers: frozenset[str]) -> pd.Series:
+def as_codes(column: pd.Series, markers: frozenset[str], decimal: str) -> pd.Series:
     """Categories as they were written, or as numbers if all are plain whole ones that differ."""
     labels = column.cat.categories.tolist()
-    whole = pd.Series({each: float(each) for each in labels if _PLAIN_WHOLE.fullmatch(each)})
+    found = filter(None, map(_PLAIN_WHOLE.fullmatch, labels))
+    # After the other mark, three zeros make a thousand.
+    whole = pd.Series({m[0]: float(m[1]) for m in found if m[3] != "000" or m[2] == decimal})
     whole[:] = blank_codes(whole.to_numpy(float, copy=True), markers, ".")
     if len(whole) == len(labels) and whole.dropna().is_unique:
         return column.map(whole).astype(float).astype("category")

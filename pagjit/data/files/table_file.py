@@ -227,7 +227,7 @@ class TableReader:
                 typed[name] = parser.column(name, column, as_text=discrete)
         frame = pd.DataFrame(typed, copy=not plain)
         for name in cells.discrete:
-            frame[name] = as_codes(frame[name], parser.markers)
+            frame[name] = as_codes(frame[name], parser.markers, parser.decimal)
         return frame
 
     def _select(self, frame: pd.DataFrame) -> pd.DataFrame:

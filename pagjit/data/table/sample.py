@@ -10,6 +10,7 @@ import numpy as np
 from pagjit.arrays import Flags, Ints
 from pagjit.data.copula.rivals import Ties, ties_of
 from pagjit.data.dataset import Dataset, Modelling, dataset_of_table
+from pagjit.data.doubts.counts import warn_of_counts
 from pagjit.data.doubts.indicators import warn_of_indicators
 from pagjit.data.doubts.questionnaire import warn_of_questionnaire
 from pagjit.data.doubts.rows import warn_of_dependent_rows
@@ -44,6 +45,7 @@ class TableSample(Sample):
         """Type a table, and warn of what may mislead in its columns and in its rows."""
         table = doubted_table(data, typing)
         warn_of_dependent_rows(table, data)
+        warn_of_counts(table)
         return cls(table, typing.missing)
 
     @property

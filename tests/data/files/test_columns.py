@@ -111,3 +111,10 @@ def test_categories_that_are_numbers_stay_categories_in_parquet(markers):
     assert list(stored.select_dtypes("category")) == ["race", "dose"]
     assert (stored.race.cat.ordered, stored.dose.cat.ordered) == (False, True)
     assert stored.astype(float).equals(table.astype(float))
+
+
+def test_codes_follow_the_decimal_mark_of_their_file():
+    text = "smoke;dose;y\n0,0;500;1,5\n1,0;1.000;2,5\n9,0;2.000;3,5\n"
+    table = pagjit.read_table(io.StringIO(text), discrete=["smoke", "dose"], missing_markers=[9])
+    assert table.smoke.cat.categories.tolist() == [0, 1]
+    assert table.dose.tolist() == ["500", "1.000", "2.000"]
