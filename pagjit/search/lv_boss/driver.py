@@ -48,7 +48,7 @@ def linear_moments(problem: Problem) -> Moments:
     dataset, asked = problem.dataset, problem.options.model
     if problem.is_exact:
         raise InputError("lv_boss fits a model to a table or a Covariance. For an Oracle use fcit.")
-    if asked not in ("auto", "gaussian", "rank", "copula"):
+    if asked in ("discrete", "basis"):  # "mixed" is what resamples are given for such a table
         raise InputError(
             "lv_boss fits linear effects, so model must be 'auto', 'gaussian', 'rank' or 'copula', "
             f"not {asked!r}. For that model use fcit."
@@ -61,7 +61,7 @@ def linear_moments(problem: Problem) -> Moments:
     if dataset.moments is None:
         raise InputError(
             "Every column is a category, and lv_boss fits linear effects. Use model='gaussian' to "
-            "read them as numbers, or use fcit."
+            "read them as numbers, or 'copula' for yes-or-no items, or use fcit."
         )
     return dataset.moments
 
