@@ -3,7 +3,7 @@
 from typing import Any
 
 from pagjit.analysis.answers import Analysis
-from pagjit.analysis.fit.check import fit_of
+from pagjit.analysis.fit.check import fit_either_way
 from pagjit.analysis.fit.pairs import pairs_of
 from pagjit.analysis.resampling import Running, run_each, search_whole
 from pagjit.data.names import listed
@@ -31,7 +31,7 @@ def analyze(
     with noting_warnings(warnings):
         resampler, result = search_whole(data, algorithm, options, seed=seed, n_jobs=n_jobs)
         pairs = pairs_of(result, resampler.sample)
-        fit = fit_of(pairs)
+        fit = fit_either_way(pairs)
     with noting_warnings(warnings):
         found = tuple(run_each([resampler.quicker_than(result)], running))
     analysis = Analysis(

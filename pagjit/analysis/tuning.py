@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pagjit.analysis.fit.check import Fit, fit_of
+from pagjit.analysis.fit.check import Fit, fit_either_way
 from pagjit.analysis.fit.pairs import pairs_of
 from pagjit.analysis.resampling import Resampler, Running, edge_rows, run_each, search_whole
 from pagjit.analysis.votes import Votes, support_of
@@ -152,7 +152,7 @@ def _try(
         resampler, result = search_whole(
             usual.sample, usual.search, options | setting, seed=usual.seed, n_jobs=n_jobs
         )
-        fit = fit_of(pairs_of(result, usual.sample))
+        fit = fit_either_way(pairs_of(result, usual.sample))
     return _Trial(setting, resampler, result, fit, warnings, Votes(len(usual.sample.names)))
 
 

@@ -132,3 +132,31 @@ def test_the_test_of_fit_keeps_its_level_and_has_power():
         rejected["short"] += not pagjit.check_fit(short, truth.data, model="copula")
     assert rejected["copula"] <= 3
     assert rejected["short"] >= 15
+
+
+def chain(seed, shortcut=0.0):
+    """Five-point records of A --> B --> C --> D, with too little misfit to add an edge."""
+    values = np.random.default_rng(seed).normal(size=(4, 1000))
+    for j in 1, 2, 3:
+        values[j] = 0.8 * values[j - 1] + 0.6 * values[j] + shortcut * (j == 3) * values[0]
+    return pd.DataFrame(np.digitize(values.T, [-1.3, -0.5, 0.5, 1.3]), columns=[*"ABCD"])
+
+
+def test_with_no_model_named_a_graph_is_rejected_only_if_the_copula_agrees():
+    graph = pagjit.Graph.from_edges(["A --> B", "B --> C", "C --> D"])
+    tables = [chain(seed) for seed in range(10)]
+    assert sum(not pagjit.check_fit(graph, each, model="gaussian") for each in tables) >= 8
+    fits = [pagjit.check_fit(graph, each) for each in tables]
+    assert sum(not fit for fit in fits) <= 2
+    assert not any(pagjit.check_fit(graph, chain(seed, 0.3)) for seed in range(5))
+
+    data, fit = next(each for each in zip(tables, fits, strict=True) if each[1].coarse)
+    assert fit.fault == "model"
+    assert "If the levels themselves act" in str(fit)
+    analysis = pagjit.analyze(data, resamples=1, penalty=8)
+    assert analysis.fit.coarse == pagjit.check_fit(analysis.result, data).coarse == fit.coarse
+
+
+def test_lv_boss_resamples_a_table_with_a_yes_or_no():
+    data = pagjit.simulate(5, 2, 0, 150).data.assign(treated=np.resize([True, False], 150))
+    assert pagjit.analyze(data, "lv_boss", resamples=2, n_jobs=1).result.stats["model"] == "mixed"

@@ -5,7 +5,7 @@ that assumes less, and the greater p-value counts. So the level holds if either 
 the slow one is spent only where it can change the verdict.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.analysis.inputs.matching import as_chosen, sample_for
 from pagjit.arrays import Ints
 from pagjit.data.names import Chosen
-from pagjit.errors import warn
+from pagjit.errors import holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
 from pagjit.search.results.result import Result
 from pagjit.showing import frame_of
@@ -45,11 +45,14 @@ class Fit:
     untestable: int
     """The independences that could not be tested, for too few rows or collinear columns."""
     fault: Literal["graph", "model"] | None = None
-    """The graph, if curves leave most of some violation; the model, if they explain them all."""
+    """The graph, if curves leave most of some violation; the model, if curves or the copula explain
+    them all."""
     curved: tuple[tuple[str, str], ...] = ()
     """The pairs that look dependent under the model, but not once further curves are allowed."""
     unchecked: int = 0
     """The violations that rest on the model's own test, with no second look at the rows."""
+    coarse: tuple[str, ...] = ()
+    """If the graph passes only under the copula: the columns that fail to block as they stand."""
 
     def __bool__(self) -> bool:
         return self.p >= LEVEL
@@ -83,6 +86,11 @@ class Fit:
             text += (
                 f" The linear model is at fault for {a} and {b}{others}: they look dependent until "
                 "more curves are allowed, so a search may add false edges."
+            )
+        if self.coarse:
+            text += (
+                f" That takes {listing(self.coarse, 4)} as coarse records of the values that act, "
+                "as model='copula' does. If the levels themselves act, the data reject the graph."
             )
         return text
 
@@ -131,7 +139,28 @@ def check_fit(
             "it says little of the factors. They miss the items' correlations by "
             f"{graph.stats['residual']:.3f} (root mean square)."
         )
-    return fit_of(Pairs(graph_of(graph), sample, as_chosen(modelling, graph, sample)))
+    return fit_either_way(Pairs(graph_of(graph), sample, as_chosen(modelling, graph, sample)))
+
+
+def fit_either_way(pairs: Pairs) -> Fit:
+    """Where no model was named, a graph also passes if it does under the copula.
+
+    "auto" takes that only if it saves a search edges, but a test feels far smaller misfits.
+    """
+    if fit := fit_of(pairs):
+        return fit
+    coarse = pairs.coarse()
+    held = [coarse.intersection(given) for given in fit.violations["given"]]
+    if not all(held) or (behind := pairs.under_copula()) is None:
+        return fit
+    worst = fit.violations.iloc[0]
+    if not abs(behind.strength(worst["left"], worst["right"])) < abs(worst["size"]):
+        return fit  # It could pass only for want of power, as with a rare yes.
+    with holding_warnings([]):
+        rival = fit_of(behind)
+    if not rival or rival.tests < fit.tests:
+        return fit
+    return replace(rival, fault="model", coarse=tuple(sorted(set().union(*held))))
 
 
 class _Suspect(NamedTuple):

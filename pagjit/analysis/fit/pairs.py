@@ -39,6 +39,7 @@ class Pairs:
     """Tests of pairs, each given a set that blocks every path but the pair's own edge."""
 
     def __init__(self, graph: Graph, sample: Sample, modelling: Modelling) -> None:
+        self._graph, self._sample, self._modelling = graph, sample, modelling
         self._dependence = dependence = new_dependence(sample, modelling)
         self.names, self._columns = dependence.names, sample.columns
         self.unsigned = frozenset(self.named(np.flatnonzero(~dependence.signed)))
@@ -86,6 +87,21 @@ class Pairs:
             tested = int(self._variables[y]), self._variables[xs], self._variables[given]
             yield *tested, self._dependence.measure(*tested)
 
+    def coarse(self) -> set[str]:
+        """The columns of which "auto" leaves open whether the level acts, or a value behind it."""
+        if self._modelling.model != "auto":
+            return set()
+        ties = self._sample.ties(self._modelling.crew.stop)
+        return set(ties.coarse if ties else ())
+
+    def under_copula(self) -> "Pairs | None":
+        """The same pairs, if the columns allow that model."""
+        try:
+            with holding_warnings([]):
+                return Pairs(self._graph, self._sample, self._modelling._replace(model="copula"))
+        except InputError:
+            return None
+
     def high(self, a: str, b: str) -> str:
         """The levels that count as high in the pair's sign, if it has one."""
         return high_levels(self._columns, (a, b)) if self.unsigned.isdisjoint((a, b)) else ""
@@ -106,8 +122,9 @@ class Pairs:
 def pairs_of(result: Result, sample: Sample) -> Pairs:
     """A result's graph against the sample that was searched, under the model of that search."""
     degree = result.options.get("basis_degree", Options.basis_degree)
+    model = "copula" if result.stats["model"] == "copula" else result.options["model"]
     with holding_warnings([]):  # the search has given them
-        return Pairs(result.graph, sample, Modelling(result.stats["model"], degree))
+        return Pairs(result.graph, sample, Modelling(model, degree))
 
 
 def _measured_part(graph: Graph, usable: set[str]) -> Graph:
