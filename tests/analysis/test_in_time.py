@@ -32,6 +32,8 @@ def test_lagged_effects_also_beyond_the_window(analysis):
         ):
             assert found.low <= truth <= found.high < found.low + 0.4
     assert analysis.effect("flow", "rain:1").status == "zero"
+    with pytest.raises(InputError, match="A lag of 1,000,000"):
+        analysis.effect("rain:1000000", "flow")
     spare = TimeSeries(river(), 4)
     assert abs(pagjit.effect(pagjit.fcit(spare), spare, "rain", "soil").estimate - 0.8) < 0.15
     assert pagjit.adjustment(analysis.result, "rain:2", "flow") >= {"flow:1"}

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pagjit.analysis.inputs.diagram import graph_of
+from pagjit.errors import InputError
 from pagjit.graph.graph import Graph
 from pagjit.graph.window import Window, required_window, split_name, with_lags
+from pagjit.limits import MAX_VARIABLES
 from pagjit.search.results.reasons import NO_CHANGES
 from pagjit.search.results.result import Result
 
@@ -27,6 +29,8 @@ def reaching_behind(source: Graph | Result, names: Iterable[object]) -> Graph | 
     window = _window(graph)
     asked = max(split_name(str(name), window.series)[1] or 0 for name in names)
     needed = asked + int(window.links(graph.marks).lag.max(initial=1))
+    if (needed + 1) * len(window.series) > MAX_VARIABLES:
+        raise InputError(f"A lag of {asked:,} needs a window of over {MAX_VARIABLES:,} nodes.")
     graph = longer(graph, max(needed, window.lags - (whole is not None)))
     if not isinstance(source, Result):
         return graph

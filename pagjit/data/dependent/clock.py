@@ -16,6 +16,7 @@ _DAY = 86_400.0
 _SLACK = 0.15
 _NEAR = 4.5  # steps: a longer gap need not be a whole number of them
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)")
+_ZONE = re.compile(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[-+]\d\d:?\d\d)$")
 _WEEK, _QUARTER = re.compile(r"\d{4}-?W\d\d"), re.compile(r"\d{4}[- ]?Q[1-4]", re.IGNORECASE)
 _NAMED_STEPS = {"second": 1, "minute": 60, "hour": 3600, "day": _DAY, "week": 7 * _DAY}
 _NAMED_STEPS |= {"month": 30.44 * _DAY, "quarter": 91.31 * _DAY, "year": 365.25 * _DAY}
@@ -55,7 +56,8 @@ def read_clock(column: pd.Series, stretches: Ints) -> Clock:
         raise InputError(
             f"The steps of {column.name!r} are uneven: the usual one is {pace or f'{step:.6g}'}, "
             f"but {shown(place)} is followed by {shown(place + 1)}. Put the rows on an even grid, "
-            "as DataFrame.resample does; or leave out time= to take each row as one step."
+            "as DataFrame.resample does; or, to take each row as one step, leave out time= and any "
+            "index of dates."
         )
     if dates is not None and pace == "1 day" and (days := _business_days(dates)) is not None:
         return Clock(order, days[order], "1 business day")
@@ -143,25 +145,46 @@ def _dates(texts: pd.Index, name: str) -> pd.DatetimeIndex:
     else:
         forms = ["ISO8601", "%b-%y", "%b %y", "mixed"]
     day_first = _is_day_first(texts, name)
-    has_zone = bool(texts.str.contains(r":\d\d(?:\.\d+)? ?(?:Z|UTC|[-+]\d\d:?\d\d)$").any())
+    local = texts.str.replace(_ZONE, r"\1", regex=True)
+    if local.str.contains(r"[ T]00:00(?::00)?$").all():  # whole days, which UTC would shift
+        texts = local
+    has_zone = not local.equals(texts)
     for form in forms:
         with warnings.catch_warnings(action="ignore"):
             dates = pd.to_datetime(
                 texts, format=form, dayfirst=day_first, errors="coerce", utc=has_zone
             )
         if not dates.hasnans:
-            return pd.DatetimeIndex(dates)
+            return _in_one_century(pd.DatetimeIndex(dates), texts)
     raise InputError(
         f"Column {name!r} should hold dates or numbers, but {texts[dates.isna()][0]!r} is neither. "
         "Write dates as 2024-12-31."
     )
 
 
+def _in_one_century(dates: pd.DatetimeIndex, texts: pd.Index) -> pd.DatetimeIndex:
+    """Years of two digits wrap around somewhere, so that 68 may land a century after 69."""
+    years = np.unique(dates.year)
+    if years[-1] - years[0] != 99 or len(years) == 100 or texts.str.contains(r"\d{4}").any():
+        return dates
+    return dates.where(
+        dates.year <= years[np.diff(years).argmax()], dates - pd.DateOffset(years=100)
+    )
+
+
 def _is_day_first(texts: pd.Index, name: str) -> bool:
     """Of dates such as 03/04/2024, if any one of them tells."""
-    parts = [(int(m[1]), int(m[2]), m.string) for m in map(_DAY_AND_MONTH.match, texts) if m]
+    found = [m for m in map(_DAY_AND_MONTH.match, texts) if m]
+    parts = [(int(m[1]), int(m[2]), m.string) for m in found]
     day_first = [text for first, _, text in parts if first > 12]
     month_first = [text for _, second, text in parts if second > 12]
+    lasts = {int(m[3]) for m in found}
+    # A day takes more values than a year does.
+    if day_first and max(lasts) <= 31 and len(lasts) > len({first for first, _, _ in parts}):
+        raise InputError(
+            f"The dates in {name!r} are ambiguous: {day_first[0]!r} may have the year first or "
+            "last. Write them as 2024-12-31, or convert them with pandas.to_datetime."
+        )
     if day_first and month_first:
         raise InputError(
             f"The dates in {name!r} are ambiguous: {day_first[0]!r} has the day first, but "

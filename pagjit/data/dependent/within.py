@@ -111,11 +111,19 @@ class WithinSample(Sample):
     def _terms_for(self, modelling: Modelling) -> Terms:
         key = modelling.model == "rank", modelling.basis_degree if modelling.model == "basis" else 1
         if key not in self._terms:
-            table = (
-                with_normal_scores(self._table, np.zeros(1, np.bool_)) if key[0] else self._table
-            )
+            table = self._table if key == (False, 1) else self._without_trend()
+            if key[0]:
+                table = with_normal_scores(table, np.zeros(1, np.bool_))
             self._terms[key] = self._embedded(table, key[1])
         return self._terms[key]
+
+    def _without_trend(self) -> Table:
+        """Ranks and powers would bend a line into a curve, which all series would then share."""
+        table, baselines = self._table, self._baselines.of_rows(self._searched)
+        if baselines.times is None:
+            return table
+        values = np.where(table.levels == 0, baselines.removed_from(table.values), table.values)
+        return new_table(table.names, table.active, values, table.columns)
 
     def _embedded(self, table: Table, degree: int) -> Terms:
         count = len(table.active)

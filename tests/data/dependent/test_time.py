@@ -24,6 +24,9 @@ TIMES = {
     "summer time": DAYS.tz_localize("Europe/Berlin"),
     "offsets": pd.date_range("2020-03-25", periods=200, freq="h", tz="Europe/Berlin").astype(str),
     "business days": pd.bdate_range("2020-01-01", periods=200),
+    "zoned business days": pd.bdate_range("2020-01-01", periods=200, tz="Asia/Tokyo").astype(str),
+    "short years": pd.date_range("1960-01-01", periods=200, freq="MS").strftime("%b-%y"),
+    "short years of weeks": pd.date_range("1974-01-01", periods=200, freq="W").strftime("%d/%m/%y"),
     "month ends": MONTHS,
     "periods": MONTHS.to_period("M"),
     "month names": MONTHS.strftime("%b-%y"),
@@ -68,6 +71,7 @@ def test_no_window_crosses_a_unit_or_a_stretch():
         (np.arange(200) // 2, "occurs more than once"),
         (np.random.default_rng(0).exponential(size=200).cumsum(), "uneven"),
         (MONTHS.strftime("01/%m/%Y"), "ambiguous"),
+        (DAYS.strftime("%y/%m/%d"), "the year first or last"),
         (["soon", *DAYS[1:].astype(str)], "'soon' is neither"),
         (np.arange(200) + np.arange(200) // 2, "Too few steps"),
     ],
@@ -98,6 +102,12 @@ def test_a_trend_or_season_is_noticed_and_can_be_removed(shape, removal, words):
     with pytest.warns(DataWarning, match=words):
         as_sample(TimeSeries(frame, 2), Typing())
     assert links_between(pagjit.fcit(TimeSeries(frame, 2, **removal))) == RIVER
+
+
+@pytest.mark.parametrize("model", ["rank", "basis"])
+def test_a_trend_goes_before_ranks_and_powers_bend_it(model):
+    rows = np.random.default_rng(0).normal(size=(600, 4)) + np.arange(600)[:, None] / 20
+    assert not links_between(pagjit.fcit(TimeSeries(rows, 1, trend=True), model=model))
 
 
 def test_a_short_panel_is_doubted():
