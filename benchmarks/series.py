@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 import pagjit
 from pagjit import TimeSeries
 from pagjit.graph.window import Window
-from tests.processes_in_time import exact_model, false_marks
+from tests.processes_in_time import EXACT_ALPHA, exact_model, false_marks
 
 DESIGNS = (5, 2, 500), (12, 4, 1000)  # series, hidden ones, steps
 LAGS = 3
@@ -110,7 +110,7 @@ def exact(seed):
     wrong = extra = missing = differing = edges = 0
     for run in range(500):
         data, truth, dag = exact_model(seed + run, *[(3, 1), (4, 2), (5, 2), (6, 3)][run % 4])
-        graph = pagjit.fcit(data, n_jobs=1).graph
+        graph = pagjit.fcit(data, alpha=EXACT_ALPHA, n_jobs=1).graph
         found, due = (each.to_tigramite().transpose(2, 0, 1) != "" for each in (graph, truth))
         found[0], due[0] = np.triu(found[0]), np.triu(due[0])
         wrong, differing = wrong + len(false_marks(graph, dag)), differing + (graph != truth)

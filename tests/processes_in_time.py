@@ -28,6 +28,10 @@ def links_between(result):
     return {" ".join(map(str, row)) for row in rows if row.left != row.right}
 
 
+# With the 1e16 rows below, a partial correlation over 1.3e-9 is then taken as real.
+EXACT_ALPHA = 0.9
+
+
 def exact_model(seed, shown, hidden, lags=3):
     """A random model's covariance as an input, its true window, and its DAG over that window."""
     size = shown + hidden

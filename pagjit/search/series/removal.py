@@ -6,7 +6,8 @@ the effect's own past, which buries a true link in noise: they wait for samples 
 test lacks power.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import combinations, islice
 
 import numpy as np
@@ -25,7 +26,9 @@ from pagjit.search.runtime.problem import Problem
 from pagjit.search.series.marks import Ends, orient_window
 
 _VERY_LONG = 1e6  # windows
-_MOST_LEFT_OUT = 2
+_LEFT_OUT = 1, 2
+
+_Family = Callable[[int, int], Iterable[list[int]]]  # the sets to try for a pair
 
 
 class Pruner:
@@ -44,30 +47,49 @@ class Pruner:
         edges = edges[self._places[0][edges].min(axis=1) == 0]
         if required is not None:
             edges = edges[~required[edges[:, 0], edges[:, 1]] & ~required[edges[:, 1], edges[:, 0]]]
-        with problem.control.phase("tests"):
-            separated = self._separated_by_parents(edges)
-        with problem.control.phase("removals"):
-            for pair in separated:
-                self._try_to_remove(pair)
+        self._prune_by(edges, [partial(self._parents_less, count) for count in _LEFT_OUT])
         if not problem.options.score_check or (problem.dataset.n or 0) >= _VERY_LONG:
+            self._prune_by(edges, [self._whole_series])
             self._prune_by_blocking(edges)
 
-    def _separated_by_parents(self, edges: Ints) -> list[Pair]:
-        """The links that their effect's other parents separate, the highest p-value first."""
+    def _prune_by(self, edges: Ints, families: list[_Family]) -> None:
+        """Try each family of sets on the links that are left. The highest p-value goes first."""
         problem, alpha = self._problem, self._problem.options.alpha
-        findings = new_findings(edges, self._skeleton.neighbours.shape[1])
-        for count in range(1, _MOST_LEFT_OUT + 1):
-            listed = [
-                number
-                for row in np.flatnonzero(findings.p <= alpha).tolist()
-                for given in islice(self._parents_less(count, *edges[row]), MOST_CANDIDATES)
-                for number in (row, len(given), *given)
-            ]
-            try_listed(problem.tester(0), findings, np.array(listed, np.int64))
+        edges = edges[self.pag.marks[edges[:, 0], edges[:, 1]] != NONE]
+        findings = new_findings(edges, 2 * self._skeleton.neighbours.shape[1])
+        with problem.control.phase("tests"):
+            for family in families:
+                listed = [
+                    number
+                    for row in np.flatnonzero(findings.p <= alpha).tolist()
+                    if not problem.control.stopped
+                    for given in islice(family(*edges[row].tolist()), MOST_CANDIDATES)
+                    for number in (row, len(given), *given)
+                ]
+                try_listed(problem.tester(0), findings, np.array(listed, np.int64))
         problem.log.record(findings)
         problem.stats["tests"] += int(findings.tests.sum())
         rows = np.argsort(-findings.p.astype(np.float32), kind="stable")
-        return [(x, y) for x, y in edges[rows[findings.p[rows] > alpha]].tolist()]
+        with problem.control.phase("removals"):
+            for x, y in edges[rows[findings.p[rows] > alpha]].tolist():
+                self._try_to_remove((x, y))
+
+    def _whole_series(self, x: int, y: int) -> Iterator[list[int]]:
+        """The pair's neighbours less a few whole series, and less what follows the earlier node.
+
+        A pair's ancestors have about that shape, as each series causes its own future. Slow hidden
+        causes make a window so dense that blocking alone runs out of candidates before these.
+        """
+        (lag, series), marks = self._places, self.pag.marks
+        around = np.setdiff1d(np.flatnonzero(marks[x] | marks[y]), [x, y])
+        early = x if lag[x] > lag[y] else y
+        follows = (series[around] == series[early]) & (lag[around] < lag[early])
+        pools = [around, around[~follows]] if follows.any() else [around]
+        labelled = [np.column_stack([pool, series[pool]]).tolist() for pool in pools]
+        others = np.setdiff1d(series[around], series[[x, y]]).tolist()
+        for count in range(len(others) + 1):
+            for left_out in combinations(others, count):
+                yield from ([v for v, of in pool if of not in left_out] for pool in labelled)
 
     def _parents_less(self, count: int, x: int, y: int) -> Iterator[list[int]]:
         """The effect's other parents less so many, one of which the cause may point at."""

@@ -9,7 +9,14 @@ import pytest
 import pagjit
 from pagjit import InputError, Knowledge, TimeSeries
 from pagjit.graph.window import window_of
-from tests.processes_in_time import RIVER, exact_model, false_marks, links_between, river
+from tests.processes_in_time import (
+    EXACT_ALPHA,
+    RIVER,
+    exact_model,
+    false_marks,
+    links_between,
+    river,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*further back than")
 
@@ -25,6 +32,11 @@ def test_with_exact_covariances_every_mark_is_true_and_every_edge_repeats():
         assert pagjit.check_pag(result)
         same += result.graph == truth
     assert same >= 36
+
+
+def test_a_dense_window_recovers_from_a_wrong_order_within_the_step():
+    data, truth, _ = exact_model(10135, 6, 3)
+    assert pagjit.fcit(data, alpha=EXACT_ALPHA).graph == truth
 
 
 @pytest.mark.parametrize("search", [pagjit.fcit, pagjit.lv_dumb, pagjit.boss])
