@@ -149,7 +149,12 @@ class Answerer:
         earlier = named(self._diagram, self._setting.before & self._diagram.measured)
         fewer = self._measurer.measure(earlier)
         sizes = {key: _around_zero([measured, fewer], key) for key in fewer.slopes}
-        lines = [reasons.undetected(criterion), *([self._summary(assumed)] if assumed else [])]
+        is_linked = all(  # in both, since the first may hold a common effect fixed
+            any(size.low > 0 or size.high < 0 for size in _sizes(each).values())
+            for each in (measured, fewer)
+        )
+        lines = [reasons.undetected(criterion, is_linked)]
+        lines += [self._summary(assumed)] if assumed else []
         found = self._effect("zero", lines, widened(sizes, fewer, self._others, self._measurer))
         return replace(found, assumed=assumed, robustness=measured.robustness)
 

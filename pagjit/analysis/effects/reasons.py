@@ -6,7 +6,7 @@ from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.effects.units import Scale, figures
 from pagjit.analysis.inputs.diagram import Diagram
-from pagjit.kernels.graphs.marks import ARROW, CIRCLE, TAIL
+from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL
 
 _MOST_NAMED = 8
 
@@ -29,13 +29,17 @@ def ruled_out(cause: str, effect: str) -> str:
     return f"The knowledge given rules out that {cause} causes {effect}."
 
 
-def undetected(criterion: Criterion) -> str:
-    """Why a search's zero is no proof."""
+def undetected(criterion: Criterion, is_linked: bool) -> str:
+    """Why a search's zero is no proof, least of all if the pair `is_linked` after adjustment."""
     cause, effect = _pair(criterion)
-    return (
+    diagram, x, y = criterion.diagram, criterion.x, criterion.y
+    text = (
         f"The search found no path along which {cause} could cause {effect}, but it misses weak "
         "edges and mistakes some directions. The interval says how large a missed effect could be."
     )
+    if diagram.edges.marks[x, y] != NONE:
+        return f"{text} It did join the two: only the marks of {diagram.edge(x, y)} deny an effect."
+    return text + " The two do look linked, so do not read this as no effect." * is_linked
 
 
 def by_design(cause: str, names: Sequence[str]) -> str:

@@ -176,3 +176,12 @@ def test_gaps_in_one_kind_of_row(share, extra, missing, warning):
     assert warning in found.reason
     assert ("Warning" in found.reason) == bool(warning)
     assert warning or found.low < 1 + 0.3 * extra < found.high
+
+
+def test_an_undetected_effect_says_when_the_pair_is_linked():
+    data = weak_trial()
+    missed = pagjit.fcit(data)
+    assert "linked" not in effect(missed, data, "x", "z").reason
+    data["y"] += data.x
+    assert "do look linked" in effect(missed, data, "x", "y").reason
+    assert "only the marks of y <-o x" in effect(pagjit.fcit(data), data, "y", "x").reason
