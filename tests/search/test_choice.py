@@ -160,3 +160,14 @@ def test_with_no_model_named_a_graph_is_rejected_only_if_the_copula_agrees():
 def test_lv_boss_resamples_a_table_with_a_yes_or_no():
     data = pagjit.simulate(5, 2, 0, 150).data.assign(treated=np.resize([True, False], 150))
     assert pagjit.analyze(data, "lv_boss", resamples=2, n_jobs=1).result.stats["model"] == "mixed"
+
+
+def test_an_effect_warns_that_a_coarse_record_adjusts_only_in_part():
+    a, z, x, y = np.random.default_rng(0).normal(size=(4, 5000))
+    z += a
+    data = {"a": a, "z": np.digitize(z, [-2, -0.7, 0.7, 2]), "x": x + z, "y": y + z + 0.2 * (x + z)}
+    graph = pagjit.Graph.from_edges(["a --> z", "z --> x", "z --> y", "x --> y"])
+    found = pagjit.effect(graph, data, "x", "y")
+    assert found.low > 0.2
+    assert "takes 'z' as coarsely recorded" in found.reason
+    assert "coarse" not in pagjit.effect(graph, data | {"z": z}, "x", "y").reason

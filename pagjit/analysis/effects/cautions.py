@@ -2,9 +2,11 @@
 
 import math
 
+from pagjit.analysis.effects.answer import Effect
 from pagjit.analysis.effects.measuring import Measured
 from pagjit.analysis.effects.plan import Plan, Status
 from pagjit.analysis.fit.check import Fit
+from pagjit.errors import listing
 
 _LEAST_LOST = 0.05  # fewer rows than this are the thin tail that any sample has
 _GAPS = {
@@ -75,12 +77,25 @@ def no_estimate(measured: Measured, cause: str) -> str:
     ) + " If the baseline is a rare level, choose another." * has_choice
 
 
+def of_coarse_records(found: Effect, fit: Fit | None) -> list[str]:
+    """Under the copula the graph is of the values behind, but a regression has only the records."""
+    adjust = (found.assumed or found).adjust
+    if fit is None or not adjust or not (records := sorted(fit._records & adjust)):
+        return []
+    return [
+        f"Warning: the copula model takes {listing(records)} as coarsely recorded. Adjusting for a "
+        "record removes only part of its confounding, and the interval does not allow for the rest."
+    ]
+
+
 def of_the_graph(plan: Plan, status: Status, fit: Fit | None, is_resampled: bool) -> list[str]:
     """Whether the data reject the graph, and whether the answer takes it as right."""
     rejected = fit is not None and not fit
     if plan.criterion is None:
         return ["The data reject the graph, but this answer rests on the knowledge."] * rejected
-    lines = [f"Warning: {fit} So this answer may be wrong."] * rejected
+    lines = [f"Warning: {fit} So this answer may be wrong."] * (
+        rejected or bool(fit and fit.coarse)
+    )
     if not is_resampled and status != "unidentified":
         what = "This" if plan.ground == "no path" else "The interval"
         lines.append(

@@ -11,7 +11,7 @@ from pagjit.analysis.effects.doubt import plans_of
 from pagjit.analysis.effects.measuring import Measurer, Question
 from pagjit.analysis.effects.plan import plan_for
 from pagjit.analysis.effects.setting import setting_for
-from pagjit.analysis.fit.check import Fit, fit_of
+from pagjit.analysis.fit.check import Fit, fit_either_way
 from pagjit.analysis.fit.pairs import Pairs
 from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.analysis.inputs.in_time import reaching_behind
@@ -89,6 +89,7 @@ def estimate_effect(
     if conditions and plan.criterion and (doubtful := conditions.unconfirmed()):
         found = answerer.beside(found, *doubtful)
     more = [conditions.note()] if conditions and not setting.ruled_out else []
+    more += cautions.of_coarse_records(found, fit) if plan.criterion else []
     more += cautions.of_the_graph(plan, found.status, fit, is_resampled=bool(resamples))
     return replace(found, reason="\n".join([found.reason, *more]))
 
@@ -100,6 +101,6 @@ def _fit(source: Graph | Result, sample: Sample, modelling: Modelling) -> Fit | 
         return None
     try:
         with holding_warnings([]):
-            return fit_of(Pairs(graph, sample, as_chosen(modelling, source, sample)))
+            return fit_either_way(Pairs(graph, sample, as_chosen(modelling, source, sample)))
     except InputError:
         return None

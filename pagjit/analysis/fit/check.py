@@ -53,6 +53,7 @@ class Fit:
     """The violations that rest on the model's own test, with no second look at the rows."""
     coarse: tuple[str, ...] = ()
     """If the graph passes only under the copula: the columns that fail to block as they stand."""
+    _records: frozenset[str] = frozenset()  # all the coarse columns, if the test took the copula
 
     def __bool__(self) -> bool:
         return self.p >= LEVEL
@@ -149,7 +150,7 @@ def fit_either_way(pairs: Pairs) -> Fit:
     """
     if fit := fit_of(pairs):
         return fit
-    coarse = pairs.coarse()
+    coarse = pairs.coarse("auto")
     held = [coarse.intersection(given) for given in fit.violations["given"]]
     if not all(held) or (behind := pairs.under_copula()) is None:
         return fit
@@ -214,6 +215,7 @@ def fit_of(pairs: Pairs) -> Fit:
         fault="graph" if is_the_graph else "model" if curved and not violations else None,
         curved=tuple(curved),
         unchecked=len(violations) - len(confirmed),
+        _records=pairs.coarse("copula"),
     )
 
 

@@ -87,12 +87,11 @@ class Pairs:
             tested = int(self._variables[y]), self._variables[xs], self._variables[given]
             yield *tested, self._dependence.measure(*tested)
 
-    def coarse(self) -> set[str]:
-        """The columns of which "auto" leaves open whether the level acts, or a value behind it."""
-        if self._modelling.model != "auto":
-            return set()
-        ties = self._sample.ties(self._modelling.crew.stop)
-        return set(ties.coarse if ties else ())
+    def coarse(self, model: str) -> frozenset[str]:
+        """The coarse columns, if this is the model that was asked for."""
+        is_asked = self._modelling.model == model
+        ties = self._sample.ties(self._modelling.crew.stop) if is_asked else None
+        return frozenset(ties.coarse if ties else ())
 
     def under_copula(self) -> "Pairs | None":
         """The same pairs, if the columns allow that model."""
