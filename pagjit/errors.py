@@ -56,6 +56,11 @@ def noting_warnings(noted: list[str]) -> Iterator[None]:
             warn(message)
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 edge" and "2,000 edges"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Quote names for a message, cutting a long list short."""
     quoted = [repr(name) for name in names]

@@ -7,7 +7,7 @@ from typing import Any
 from pagjit.analysis.appraisal import Appraisal
 from pagjit.analysis.effects.effect import Effect, estimate_effect
 from pagjit.analysis.effects.measuring import Question
-from pagjit.errors import InputError
+from pagjit.errors import InputError, counted
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.meaning import SURE, UNSURE
@@ -56,7 +56,7 @@ class Analysis(Appraisal):
         edges, where = self.edges(), ".edges()"
         if self.model is not None and (structure := self.result.structure) is not None:
             edges, where = self.model.edges_among(structure.names), ".model.edges()"
-            lines[0] += f"\nThe structure has {len(edges):,} edge{'s' * (len(edges) != 1)}."
+            lines[0] += f"\nThe structure has {counted(len(edges), 'edge')}."
         edges = edges.sort_values("confidence", ascending=False, kind="stable")
         sure, unsure = (edges["confidence"] >= SURE).sum(), (edges["confidence"] < UNSURE).sum()
         if len(edges):

@@ -26,10 +26,11 @@ from pagjit.cli.outputs import (
     say_hidden_causes,
     writing_first,
 )
+from pagjit.errors import counted
 from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.edges import count_edges
 from pagjit.search.catalogue import Search, find_search
-from pagjit.search.choice import choose_model
+from pagjit.search.choice import weigh_models
 
 _NEXT_STEP = """
 Next, try your own table. This writes a page with the graph, how sure each edge is, and the fit:
@@ -76,8 +77,8 @@ def summary(result: pagjit.Result) -> str:
     stats = result.stats
     used = [f"{name} {stats[name]:g}" for name in ("penalty", "restarts") if stats.get(name)]
     setting = ", ".join([result.algorithm, f"{stats['model']} model", *used])
-    effort = f"{stats['tests']:,} tests, {stats['seconds']['total']:.2f} s"
-    line = f"{setting}: {count_edges(result.graph.marks):,} edges; {effort}"
+    effort = f"{counted(stats['tests'], 'test')}, {stats['seconds']['total']:.2f} s"
+    line = f"{setting}: {counted(count_edges(result.graph.marks), 'edge')}; {effort}"
     return f"{line}\n  {stats['model_reason']}" if "model_reason" in stats else line
 
 
@@ -102,7 +103,7 @@ def bootstrap(file: str, algorithm: str = "fcit", out: Sequence[str] = (), **fla
 def _say_choice(read: Loaded) -> None:
     """Resamples keep the whole table's model, but a `Bootstrap` does not say which that was."""
     is_auto = read.options.get("model", "auto") == "auto"
-    if is_auto and (reason := choose_model(read.sample, np.zeros(1, np.bool_)).reason):
+    if is_auto and (reason := weigh_models(read.sample, np.zeros(1, np.bool_)).reason):
         say(reason)
 
 

@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from pagjit.errors import InputError
+from pagjit.errors import InputError, counted
 from pagjit.graph.graph import Graph
 from pagjit.graph.parts import edge_ends
 from pagjit.graph.window import Window, window_of
@@ -39,7 +39,7 @@ class Verdict:
         if self.reason is not None:
             return f"illegal: {self.reason}"
         count = self.knowledge_marks
-        return f"legal, plus {count} mark{'s' * (count != 1)} from knowledge" if count else "legal"
+        return f"legal, plus {counted(count, 'mark')} from knowledge" if count else "legal"
 
 
 @runtime_checkable

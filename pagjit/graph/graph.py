@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pagjit.arrays import Ints, Marks
-from pagjit.errors import InputError, unknown_name
+from pagjit.errors import InputError, counted, unknown_name
 from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
 from pagjit.graph.drawing.shading import ByPair, Numbers
@@ -250,7 +250,7 @@ class Graph:
 
     def __repr__(self) -> str:
         nodes, edges = len(self.names), count_edges(self.marks)
-        return f"<Graph: {nodes} node{'s' * (nodes != 1)}, {edges} edge{'s' * (edges != 1)}>"
+        return f"<Graph: {counted(nodes, 'node')}, {counted(edges, 'edge')}>"
 
     def _repr_svg_(self) -> str | None:
         return self.draw()._repr_svg_() if self._can_be_shown() else None

@@ -43,7 +43,7 @@ def new_problem(data: object, options: Options, control: Control) -> Problem:
     typing = Typing(options.model, options.discrete, options.missing, stop=control.stop)
     sample, choice = as_sample(data, typing), Choice()
     if options.model == "auto" and options.score is None and options.test is None:
-        choice = choose_model(sample, control.stop)
+        choice = weigh_models(sample, control.stop)
     if choice.model == "copula":
         options = copy(options)
         options.model = "copula"
@@ -53,7 +53,7 @@ def new_problem(data: object, options: Options, control: Control) -> Problem:
     return problem
 
 
-def choose_model(sample: Sample, stop: Flags) -> Choice:
+def weigh_models(sample: Sample, stop: Flags) -> Choice:
     """The choice depends on the data alone: on no seed, penalty or knowledge."""
     if (ties := sample.ties(stop)) is None:
         return Choice()

@@ -16,7 +16,7 @@ from pagjit.analysis.inputs.diagram import graph_of
 from pagjit.analysis.inputs.matching import as_chosen, sample_for
 from pagjit.arrays import Ints
 from pagjit.data.names import Chosen
-from pagjit.errors import holding_warnings, listing, warn
+from pagjit.errors import counted, holding_warnings, listing, warn
 from pagjit.graph.graph import Graph
 from pagjit.search.results.result import Result
 from pagjit.showing import frame_of
@@ -62,7 +62,7 @@ class Fit:
         rest = f" {self.untestable:,} could not be tested." if self.untestable else ""
         if not self.tests:
             return f"The graph implies no independence that these data could reject.{rest}"
-        tested = f"{self.tests:,} tested independence{'s' * (self.tests != 1)}"
+        tested = counted(self.tests, "tested independence")
         rest = self._blame() + rest
         if self:
             return f"The data do not reject the graph ({p_text(self.p)}, from {tested}).{rest}"
@@ -83,7 +83,7 @@ class Fit:
             text += f" {self.unchecked:,} of the violations got no second look."
         if self.curved:
             (a, b), more = self.curved[0], len(self.curved) - 1
-            others = f" (and {more:,} more pair{'s' * (more != 1)})" if more else ""
+            others = f" (and {counted(more, 'more pair')})" if more else ""
             text += (
                 f" The linear model is at fault for {a} and {b}{others}: they look dependent until "
                 "more curves are allowed, so a search may add false edges."

@@ -7,7 +7,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.table.table import Table
-from pagjit.errors import listing, warn
+from pagjit.errors import counted, listing, warn
 
 # What surveys, laboratories and instruments write in place of a missing value.
 _LARGE_CODES = {10.0**k - less for k in range(2, 10) for less in (1, 2, 3)}
@@ -84,7 +84,7 @@ def _missing_code(distinct: Floats, counts: Ints) -> str | None:
             or (is_only_negative and (is_heap or code < -9))
         ):
             others = f"the rest lie from {2 * rest[0]:.6g} to {2 * rest[-1]:.6g}"
-            return f"is {code:.10g} in {_rows(counts[k])}, while {others}"
+            return f"is {code:.10g} in {counted(counts[k], 'row')}, while {others}"
     return None
 
 
@@ -94,7 +94,7 @@ def _rarity(distinct: Floats, counts: Ints, kurtosis: float) -> str | None:
     excess = kurtosis**2 / rows
     if counts[usual] < 0.9 * rows or excess < (4 if len(distinct) == 2 else 0.25):
         return None
-    return f"is {distinct[usual]:.10g} in all but {_rows(rows - counts[usual])}"
+    return f"is {distinct[usual]:.10g} in all but {counted(rows - counts[usual], 'row')}"
 
 
 def _outliers(column: Floats) -> str | None:
@@ -117,7 +117,3 @@ def _outliers(column: Floats) -> str | None:
     worst, (low, high) = 2 * halves[np.abs(offsets).argmax()], 2 * np.quantile(halves, [0.05, 0.95])
     more = f" and {len(column) - near - 1:,} more" if len(column) - near > 1 else ""
     return f"has {worst:.10g}{more}, while most lie from {low:.4g} to {high:.4g}"
-
-
-def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"

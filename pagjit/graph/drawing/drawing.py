@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from pagjit.errors import InputError
+from pagjit.errors import InputError, counted
 from pagjit.files import write_atomically
 from pagjit.graph.drawing import dot
 from pagjit.graph.edges import Edge
@@ -60,7 +60,7 @@ class Drawing:
             write_atomically(path, _render(self._source, suffix[1:]))
 
     def __repr__(self) -> str:
-        return f"<Drawing: {self._nodes} nodes, {self._edges} edges>"
+        return f"<Drawing: {counted(self._nodes, 'node')}, {counted(self._edges, 'edge')}>"
 
     def _repr_svg_(self) -> str | None:
         if why_not_shown(self._nodes, self._edges):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pagjit.arrays import Ints
-from pagjit.errors import InputError
+from pagjit.errors import InputError, counted
 from pagjit.graph.check import edges_of
 from pagjit.graph.edges import SYMBOL_OF_MARKS
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE
@@ -117,7 +117,7 @@ class Explainer:
         given = self._given(tested.members(row), tested.p[row])
         if (refusal := evidence.refusals.get((x, y))) is None:
             count = int(tested.counts[row])
-            tests = f"{count} test{'s' * (count != 1)}"
+            tests = counted(count, "test")
             return f"It survived {tests}. They came closest to independence {given}."
         if refusal.loss is None:
             why = "the graph without the edge is not a legal PAG"

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pagjit.errors import counted
 from pagjit.graph.check import edges_of
 from pagjit.graph.graph import Graph
 from pagjit.graph.window import Window, window_named
@@ -135,4 +136,4 @@ class ExplainerInTime(Explainer):
 
 
 def _earlier(steps: int) -> str:
-    return f"{steps} step{'s' * (steps > 1)} earlier, " * bool(steps)
+    return f"{counted(steps, 'step')} earlier, " * bool(steps)

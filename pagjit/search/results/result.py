@@ -12,7 +12,7 @@ from pagjit.data.column import NUMBER, Column, Columns
 from pagjit.data.inputs import checked_origin
 from pagjit.data.names import several
 from pagjit.data.origin import Origin
-from pagjit.errors import InputError
+from pagjit.errors import InputError, counted
 from pagjit.files import Source, name_of, read_text, write_atomically
 from pagjit.graph.drawing.switch import switch_html
 from pagjit.graph.formats.document import dump_document, load_document
@@ -183,7 +183,7 @@ class Result:
         if lags := self.stats.get("lags"):
             chosen = " (chosen by score)" * self.stats["lags_chosen"]
             counts = f"{len(self.graph.names) // (lags + 1)} series, lags={lags}{chosen}"
-            counts += f", {len(self.links)} links"
+            counts += f", {counted(len(self.links), 'link')}"
         return f"<Result of {self.algorithm}: {counts}{illegal}>"
 
     def _repr_svg_(self) -> str | None:
