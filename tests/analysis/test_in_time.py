@@ -31,7 +31,9 @@ def test_lagged_effects_also_beyond_the_window(analysis):
             pagjit.effect(analysis.result, TimeSeries(river()), cause, "flow"),
         ):
             assert found.low <= truth <= found.high < found.low + 0.4
-    assert analysis.effect("flow", "rain:1").status == "zero"
+    backwards = analysis.effect("flow", "rain:1")
+    assert backwards.status == "zero"
+    assert "flow comes after rain:1" in backwards.reason
     with pytest.raises(InputError, match="A lag of 1,000,000"):
         analysis.effect("rain:1000000", "flow")
     spare = TimeSeries(river(), 4)
@@ -40,6 +42,14 @@ def test_lagged_effects_also_beyond_the_window(analysis):
     assert not pagjit.is_adjustment(analysis.result, "rain:2", "flow")
     with pytest.raises(InputError, match="as a TimeSeries"):
         pagjit.effect(analysis.result, river().sample(frac=1, random_state=0), "rain:2", "flow")
+
+
+def test_advice_names_knowledge_that_a_series_takes():
+    a, b = np.random.default_rng(0).normal(size=(2, 400))
+    data = TimeSeries({"a": a, "b": a + b}, 1)
+    reason = pagjit.effect(pagjit.fcit(data), data, "a:1", "b:1").reason
+    assert "Knowledge(exogenous=['a'])" in reason
+    assert "Knowledge(tiers=[['b:0'], ['a:0']])" in reason
 
 
 def test_a_missing_link_fails_the_fit(analysis):

@@ -41,7 +41,7 @@ class Answerer:
         """Carry out the plan."""
         if (criterion := plan.criterion) is None:
             if plan.ground == "ruled out":
-                return self._zero(reasons.ruled_out(*self._pair))
+                return self._zero(reasons.ruled_out(*self._pair, self._setting))
             return self._with_tally(self._by_design(plan.adjust), is_widened=False)
         if plan.ground == "no path":
             found = self._zero(reasons.no_path(criterion))

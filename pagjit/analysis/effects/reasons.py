@@ -6,6 +6,7 @@ from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.effects.units import Scale, figures
 from pagjit.analysis.inputs.diagram import Diagram
+from pagjit.graph.window import split_name
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL
 
 _MOST_NAMED = 8
@@ -24,8 +25,10 @@ def no_path(criterion: Criterion) -> str:
     return f"The graph has no path along which {cause} could cause {effect}."
 
 
-def ruled_out(cause: str, effect: str) -> str:
+def ruled_out(cause: str, effect: str, setting: Setting) -> str:
     """Why the effect is zero, whatever the graph."""
+    if setting.series and setting.later_than(setting.y)[setting.x]:
+        return f"{cause} comes after {effect}, so it cannot cause it."
     return f"The knowledge given rules out that {cause} causes {effect}."
 
 
@@ -125,13 +128,16 @@ def what_would_settle(criterion: Criterion, setting: Setting) -> str:
     """The knowledge or measurement that would clear the obstacles, and fits what is known."""
     diagram, x, marks = criterion.diagram, criterion.x, criterion.diagram.edges.marks
     cause, others = diagram.names[x], [diagram.names[w] for w in criterion.obstacles]
+    # Knowledge is of whole series, or of their order within a step.
+    stems = [split_name(n, setting.series)[0] if setting.series else n for n in (cause, *others)]
     ways = []
     if not (marks[:, x] == ARROW).any():
-        exogenous = f"Knowledge(exogenous={[cause]}) (--exogenous)"
-        ways.append(f"that {cause} was set by design or by chance, {exogenous}")
+        exogenous = f"Knowledge(exogenous={stems[:1]}) (--exogenous)"
+        ways.append(f"that {stems[0]} was set by design or by chance, {exogenous}")
     is_open = (marks[:, x] == CIRCLE) & ~setting.after
     if is_open[criterion.obstacles].all():
-        tiers = f"Knowledge(tiers={[others, [cause]]}) (--knowledge)"
+        last, *first = (f"{stem}:0" if setting.series else stem for stem in stems)
+        tiers = f"Knowledge(tiers={[first, [last]]}) (--knowledge)"
         ways.append(f"that {cause} cannot cause {in_words(others, 'or')}, {tiers}")
     if not diagram.may_hide:
         ways.append("any other direction of those edges, as required edges")

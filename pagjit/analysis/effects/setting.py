@@ -23,6 +23,7 @@ class Setting(NamedTuple):
     exogenous: Flags
     ruled_out: bool  # the knowledge says that x is no cause of y
     learned: bool  # a search found the graph, so it may lack weak edges
+    series: tuple[str, ...]  # whose lags the nodes are, if they are in time
 
     @property
     def before(self) -> Flags:
@@ -50,7 +51,9 @@ def setting_for(
     given = source.options.get("knowledge") if isinstance(source, Result) else None
     known = lay_out(sample.knowledge(given) or Knowledge(), graph.names, quiet=True)
     designed = known.exogenous | flags_of(graph, exogenous, "exogenous")
-    setting = Setting(x, y, known.tier, designed, known.rules_out(x, y) or designed[y], learned)
+    ruled_out = known.rules_out(x, y) or designed[y]
+    series = () if sample.window is None else sample.window.series
+    setting = Setting(x, y, known.tier, designed, ruled_out, learned, series)
 
     # Whatever marks a search put at an exogenous cause, they do not count against it.
     diagram = as_diagram(source, () if learned and designed[x] else exogenous)

@@ -49,7 +49,6 @@ class Pruner:
             edges = edges[~required[edges[:, 0], edges[:, 1]] & ~required[edges[:, 1], edges[:, 0]]]
         self._prune_by(edges, [partial(self._parents_less, count) for count in _LEFT_OUT])
         if not problem.options.score_check or (problem.dataset.n or 0) >= _VERY_LONG:
-            self._prune_by(edges, [self._whole_series])
             self._prune_by_blocking(edges)
 
     def _prune_by(self, edges: Ints, families: list[_Family]) -> None:
@@ -106,26 +105,30 @@ class Pruner:
         """Pass over the links as FCIT does, until none goes."""
         problem, proposer, removals = self._problem, Proposer(self._problem, edges), -1
         while removals < (removals := problem.stats["removals"]):
+            self._prune_by(edges, [self._whole_series])
             edges = edges[self.pag.marks[edges[:, 0], edges[:, 1]] != NONE]
             for separated in proposer.rounds(self.pag, edges, self.refusals):
                 for pair in separated:
                     self._try_to_remove(pair)
+            if removals == problem.stats["removals"] and len(self.refusals) > 1:
+                self._try_to_remove(*self.refusals)  # some are legal only together
 
-    def _try_to_remove(self, pair: Pair) -> None:
+    def _try_to_remove(self, *pairs: Pair) -> None:
         if self._problem.control.stopped:
             return
-        stats, copies = self._problem.stats, self._copies(pair).tolist()
+        stats, copies = self._problem.stats, np.vstack([*map(self._copies, pairs)]).tolist()
         for a, b in copies:
             put_edge(self._skeleton, a, b, NONE, NONE)
         pag = self._oriented()
         if pag is not None and not mag_fault(mag_of_pag(pag)).kind:
             self.pag = pag
-            self.refusals.pop(pair, None)
-            stats["removals"] += 1
+            for pair in pairs:
+                self.refusals.pop(pair, None)
+            stats["removals"] += len(pairs)
             return
         for a, b in copies:
             put_edge(self._skeleton, a, b, CIRCLE, CIRCLE)
-        self.refusals[pair] = Refusal("illegal", None)
+        self.refusals.update(dict.fromkeys(pairs, Refusal("illegal", None)))
         stats["reverts"] += 1
 
     def _copies(self, pair: Pair) -> Ints:

@@ -34,8 +34,9 @@ def test_with_exact_covariances_every_mark_is_true_and_every_edge_repeats():
     assert same >= 36
 
 
-def test_a_dense_window_recovers_from_a_wrong_order_within_the_step():
-    data, truth, _ = exact_model(10135, 6, 3)
+@pytest.mark.parametrize("seed", [10135, 30231, 30283])
+def test_a_dense_window_recovers_from_a_wrong_order_within_the_step(seed):
+    data, truth, _ = exact_model(seed, 6, 3)
     assert pagjit.fcit(data, alpha=EXACT_ALPHA).graph == truth
 
 
