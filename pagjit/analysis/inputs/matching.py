@@ -10,7 +10,7 @@ from pagjit.data.sample import Sample, Typing
 from pagjit.errors import InputError, listing, unknown_name
 from pagjit.graph.graph import Graph
 from pagjit.graph.window import window_of
-from pagjit.search.choice import choose_model
+from pagjit.search.choice import weigh_models
 from pagjit.search.options import Options
 from pagjit.search.results.result import Result
 
@@ -44,7 +44,7 @@ def as_chosen(modelling: Modelling, source: Graph | Result, sample: Sample) -> M
         return modelling
     stop = modelling.crew.stop
     if not isinstance(source, Result) or source.options["model"] != "auto":
-        return modelling._replace(model=choose_model(sample, stop).model)
+        return modelling._replace(model=weigh_models(sample, stop).model)
     is_ordered = all(c.kind != "category" or len(c.levels) <= 2 for c in sample.columns.values())
     is_kept = source.stats["model"] == "copula" and is_ordered and sample.ties(stop) is not None
     return modelling._replace(model="copula" if is_kept else "auto")
