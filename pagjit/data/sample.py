@@ -39,6 +39,7 @@ class Rows(NamedTuple):
     values: Floats  # [rows, columns], with NaN for a gap and 0, 1, ... for categories
     levels: Ints  # how many each column has; 0 for numbers
     groups: Ints | None = None  # for each row; rows of one group need not be independent
+    spent: int = 0  # rows that were used up to take the groups' means out of the numbers
 
 
 class Sample(ABC):

@@ -50,7 +50,7 @@ def levels_of(sample: Sample, name: str, baseline: object) -> Levels | None:
     is_category, cells = bool(rows.levels[0]), rows.values[:, 0]
     values = np.arange(float(rows.levels[0])) if is_category else np.unique(cells[~np.isnan(cells)])
     has_distances = not is_category and baseline is None
-    if has_distances and len(values) > _FEW:
+    if has_distances and len(values) > (2 if rows.spent else _FEW):  # centred values are no arms
         return None
     if len(values) > _MOST:
         raise InputError(

@@ -96,7 +96,8 @@ class Measurer:
         parts = []
         if self._as_number:
             parts.append(self._fit(rows, names, {None: None}, randomised))
-            self._by_level |= parts[0].is_curved or randomised  # a trial's few doses are its arms
+            are_arms = randomised and rows.groups is None  # a trial's few doses
+            self._by_level |= parts[0].is_curved or are_arms
         if self.levels and self._by_level:
             parts.append(self._fit(self.levels.coded(rows), names, self.levels.steps, randomised))
         slopes = {key: slope for part in parts for key, slope in part.slopes.items()}
@@ -204,7 +205,8 @@ class Measurer:
         model = choose_model(design, randomised=randomised)
         self._curves += [(names, term) for term in model.terms if term]
         fit = Regression(design, model, None if rows.groups is None else rows.groups[design.rows])
-        slopes = {key: fit.slope(step) for key, step in steps.items()}
+        spent, left = rows.spent * (rows.groups is None), len(design) - len(model.terms)
+        slopes = {key: fit.slope(step).less_rows(spent, left) for key, step in steps.items()}
         if unused_weights is not None and any(
             abs(fit.shift(step, unused_weights)) > slopes[key].error for key, step in steps.items()
         ):  # the effect differs by kind of row, and so do the gaps

@@ -34,6 +34,7 @@ Step = tuple[int, int] | None  # from one level of the cause to another; None fo
 _TINY = 1e-6
 _LEAST_UNMATCHED = 0.05  # fewer rows than this are the thin tail that any sample has
 _FEW_GROUPS = 100
+_SMALL_TRIAL = 200  # rows; in fewer, chosen curves add more noise than they remove, unseen by HC3
 _CURVED = 16.0  # chi-square on two degrees of freedom, passed by chance once in 3,000
 
 
@@ -53,6 +54,8 @@ def choose_model(design: Design, *, randomised: bool = False) -> Model:
     """Let the data choose the curves. A randomised cause needs no model of its own."""
     held, cause = range(2, len(design.levels)), design.column(CAUSE)
     terms, chances = straight_model(design), dict[int, Floats]()
+    if randomised and len(design) < _SMALL_TRIAL:
+        return Model(terms, chances)
     if held and not randomised and design.levels[CAUSE]:
         present = np.unique(cause).astype(int).tolist()
         for level in present[len(present) == 2 :]:

@@ -36,6 +36,16 @@ class Slope(NamedTuple):
             return math.nan
         return 2 / (1 + math.hypot(1, 2 / self.signal)) if self.signal else 0.0
 
+    def less_rows(self, spent: int, left: int) -> "Slope":
+        """If of the rows `left` beyond the terms, `spent` went on means removed beforehand."""
+        if not spent or math.isnan(self.error):
+            return self
+        if spent >= left:
+            return Slope()
+        share = 1 - spent / left
+        freedom = max(self.freedom * share, 1)
+        return self._replace(error=self.error / math.sqrt(share), freedom=freedom)
+
     def times(self, unit: float) -> "Slope":
         """In other units."""
         slack = self.slack[0] * unit, self.slack[1] * unit
