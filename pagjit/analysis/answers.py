@@ -37,18 +37,20 @@ class Analysis(Appraisal):
         """Write a page to .html, the edges to .csv, the drawing to a picture, or the result.
 
         `around` cuts a page or a picture to the variables within `steps` edges of these.
+        With `indicators`, the edges and the drawing are those of `model`.
         """
         suffix = checked_suffix(path, (".html", ".htm", *SUFFIXES))
+        shown = self if self.model is None or self.result.structure is None else self.model
         if suffix in (".html", ".htm"):
             from pagjit.analysis.report.page import write_report
 
             write_report(self, path, around, steps)
         elif suffix in DRAWING_SUFFIXES:
-            self.draw(around, steps=steps).save(path)
+            shown.draw(around, steps=steps).save(path)
         elif around is not None:
             raise InputError(f"around cuts a page or a picture; a {suffix} file holds the whole.")
         else:
-            self._save(path, self.edges, self.result)
+            self._save(path, shown.edges, self.result)
 
     def __repr__(self) -> str:
         size = repr(self.graph).removeprefix("<Graph: ").removesuffix(">")

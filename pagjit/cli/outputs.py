@@ -18,7 +18,8 @@ from pagjit.graph.edges import name_edges
 from pagjit.graph.formats.saving import SUFFIXES, checked_suffix
 from pagjit.graph.formats.tetrad import warn_of_quotes
 from pagjit.graph.window import link_table, window_of
-from pagjit.search.results.hidden import cause_in_words, loadings_text
+from pagjit.search.results.hidden import by_factor, cause_in_words
+from pagjit.search.results.path_diagram import PathDiagram
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,9 +56,20 @@ def say_hidden_causes(result: pagjit.Result, hidden: "pd.DataFrame | None" = Non
     for cause in (result.hidden if hidden is None else hidden).to_dict("records"):
         say(f"  {cause_in_words(cause)}")
     if result.structure is not None and len(result.hidden):
-        say(f"\nLoadings:\n{loadings_text(result.loadings)}\n\nStructure:")
-        edges = name_edges(result.structure.marks, result.structure.names)
-        say("\n".join(f"  {edge}" for edge in edges) or "  no edges")
+        _say_factors(result, result.structure)
+
+
+def _say_factors(result: pagjit.Result, structure: pagjit.Graph) -> None:
+    if len(loadings := by_factor(result.loadings, structure)):
+        say("\nLoadings:")
+        say(loadings.to_string(float_format=lambda x: f"{x:5.2f}" if x else ""))
+        say(f"The factors miss the items' correlations by {result.stats['residual']:.3f} (SRMR).")
+    weights, lines = PathDiagram(result._evidence).weights, []
+    for edge in name_edges(structure.marks, structure.names):
+        weight = weights.get((edge.left, edge.right))  # none, if only a further cause joins them
+        lines.append(f"  {edge}" + ("" if weight is None else f" ({weight:+.2f})"))
+    say("\nStructure:")
+    say("\n".join(lines) or "  no edges")
 
 
 def say_changes(result: pagjit.Result) -> None:
@@ -162,12 +174,13 @@ class View:
 
         def save(path: str) -> None:
             suffix = Path(path).suffix.lower()
-            if self.around and suffix in (".html", ".htm") and isinstance(found, pagjit.Analysis):
-                found.save(path, self.around, steps=self.steps)
-            elif self.conditions and suffix in DRAWING_SUFFIXES:
+            is_cut = self.around and suffix in (".html", ".htm", *DRAWING_SUFFIXES)
+            if self.conditions and suffix in DRAWING_SUFFIXES:
                 self._with_conditions(found).save(path)
-            elif self.around and suffix in DRAWING_SUFFIXES:
-                drawn = found.graph if isinstance(found, pagjit.Result) else found
+            elif is_cut and isinstance(found, pagjit.Analysis):
+                found.save(path, self.around, steps=self.steps)
+            elif is_cut:
+                drawn = found._drawn if isinstance(found, pagjit.Result) else found
                 drawn.draw(self.around, steps=self.steps).save(path)
             else:
                 found.save(path)

@@ -21,7 +21,7 @@ from pagjit.graph.drawing import shading
 from pagjit.graph.drawing.dot import printable
 from pagjit.graph.graph import Graph
 from pagjit.graph.meaning import SURE, percent
-from pagjit.search.results.hidden import by_cause
+from pagjit.search.results.hidden import by_factor
 from pagjit.search.results.result import Result
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -64,12 +64,15 @@ def report_html(analysis: Appraisal, graph: Graph) -> str:
 
 def _contents(analysis: Appraisal, graph: Graph) -> dict[str, Any]:
     result, shown, hidden = analysis.result, set(graph.names), analysis.hidden.to_dict("records")
+    factors = [h for h in hidden if result.structure and h["name"] in result.structure.names]
+    further = hidden[len(factors) :]  # what affects a factor is for the structure's edges to say
+    near = shown | {h["name"] for h in factors if shown & {*h["children"]}}
     return {
         "analysis": analysis,
         "graph": graph,
         "views": views_of(analysis, graph),
-        "hidden": [h for h in hidden if shown & {*h["children"], *h["parents"]}],
-        "factors": [h for h in hidden if result.structure and h["name"] in result.structure.names],
+        "hidden": [h for h in further if near & {*h["children"], *h["parents"]}],
+        "factors": factors,
         "loadings": _loadings(analysis, shown),
         "violations": analysis.fit.violations.head(_MOST_VIOLATIONS).to_dict("records"),
         "warnings": list(dict.fromkeys([*analysis.warnings, *result.conflicts])),
@@ -85,8 +88,7 @@ def _loadings(analysis: Appraisal, shown: set[str]) -> list[tuple[str, list[floa
     result = analysis.result
     if result.structure is None:
         return []
-    factors = result.loadings.filter(result.structure.names)
-    table = by_cause(factors[factors.index.isin(shown - set(result.structure.names))])
+    table = by_factor(result.loadings[result.loadings.index.isin(shown)], result.structure)
     return list(zip(table.index, table.to_numpy().tolist(), strict=True))
 
 

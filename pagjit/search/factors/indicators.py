@@ -58,8 +58,8 @@ def warn_of_items(model: Factors, names: Sequence[str], residual: float, n: floa
     if len(idle := np.flatnonzero(model.main < 0)):
         warn(
             f"No factor was found behind {named(idle)}, so the model leaves "
-            f"{'them' if len(idle) > 1 else 'it'} out. A column that is no item of a scale, such "
-            "as age, should not be among the indicators."
+            f"{'them' if len(idle) > 1 else 'it'} out. A weak scale needs more rows to show. A "
+            "column that is no item of a scale, such as age, should not be among the indicators."
         )
     for f in np.flatnonzero(model.sizes < LEAST_ITEMS):
         warn(

@@ -158,17 +158,18 @@ def cause_in_words(cause: Mapping[Any, Any]) -> str:
     return f"{cause['name']} --> {', '.join(cause['children'])}{caused} ({figures})"
 
 
-def by_cause(loadings: "pd.DataFrame") -> "pd.DataFrame":
-    """The variables that load on anything, those of each hidden cause together, strongest first."""
+def by_factor(loadings: "pd.DataFrame", structure: Graph) -> "pd.DataFrame":
+    """The items' loadings on the factors: those of each factor together, the strongest first.
+
+    An arrow from a factor to another column is no loading, and its direction may be arbitrary.
+    """
+    loadings = loadings.loc[
+        ~loadings.index.isin(structure.names), loadings.columns.isin(structure.names)
+    ]
     sizes = np.abs(loadings.to_numpy())
     largest = sizes.max(axis=1, initial=0)
     rows = np.lexsort((-largest, (sizes < largest[:, None]).cumprod(axis=1).sum(axis=1)))
     return loadings.take(rows[largest[rows] > 0].tolist())
-
-
-def loadings_text(loadings: "pd.DataFrame") -> str:
-    """As a table in a paper: by cause, and with no zeros."""
-    return by_cause(loadings).to_string(float_format=lambda x: f"{x:5.2f}" if x else "")
 
 
 def _both(names: list[str]) -> str:

@@ -14,6 +14,7 @@ from pagjit.data.names import several
 from pagjit.data.origin import Origin
 from pagjit.errors import InputError, counted
 from pagjit.files import Source, name_of, read_text, write_atomically
+from pagjit.graph.drawing.drawing import DRAWING_SUFFIXES
 from pagjit.graph.drawing.switch import switch_html
 from pagjit.graph.formats.document import dump_document, load_document
 from pagjit.graph.formats.loading import graph_from_dict, graph_to_dict
@@ -154,9 +155,13 @@ class Result:
         return Explainer(self._evidence) if whole is None else ExplainerInTime(whole)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the whole result to a .json file; with any other suffix, only the graph."""
-        if Path(path).suffix.lower() != ".json":
-            self.graph.save(path)
+        """Write the whole result to a .json file; with any other suffix, only the graph.
+
+        With `indicators`, a picture is of the factors.
+        """
+        if (suffix := Path(path).suffix.lower()) != ".json":
+            is_of_factors = suffix in DRAWING_SUFFIXES and self._drawn is not self.graph
+            (self._drawn.draw() if is_of_factors else self.graph).save(path)
             return
         whole = self._evidence.whole
         section = {
@@ -173,6 +178,11 @@ class Result:
         if whole is not None:
             section["window"] = graph_to_dict(whole.graph)
         write_atomically(path, dump_document(graph=graph_to_dict(self.graph), result=section))
+
+    @property
+    def _drawn(self) -> Graph | PathDiagram:
+        """What a saved picture shows. The PAG of a questionnaire joins nearly all of its items."""
+        return self.graph if self._evidence.structure is None else PathDiagram(self._evidence)
 
     def __str__(self) -> str:
         return str(self.graph)
