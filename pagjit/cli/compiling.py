@@ -16,6 +16,7 @@ from pagjit.cli.inputs import Given
 from pagjit.cli.outputs import say
 from pagjit.errors import InputError, holding_warnings
 from pagjit.kernels.compiler.jit import COMPILER
+from pagjit.kernels.score.parent_sets import _index
 from pagjit.parallel.background import Task
 from pagjit.search.catalogue import SEARCHES, options_of
 from pagjit.search.rehearsals import LONGEST_STEPS
@@ -39,6 +40,8 @@ def compile_kernels(models: Sequence[str] = MODELS) -> None:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing is compiled. Unset it.")
     for model in models:
         check_choice("--models", model, MODELS)
+    if "mixed" in models:  # if no category has three levels, it takes the Gaussian kernels
+        models = ["gaussian", *models]
     steps: dict[str, Task] = {f"{model} model": partial(_run_model, model) for model in models}
     steps["graphs and effects"] = _run_graph_tools
     # The other processes work from the far end, to meet this one.
@@ -53,10 +56,11 @@ def _run_model(model: str) -> None:
     _run_searches(model)
     if model in _OF_TABLES:
         _run_on_tables(model)
-    if model in (*_LINEAR, "mixed", "basis"):
-        _run_in_time(model)
     if model in _LINEAR:
         _run_on_structures()
+    if model in ("gaussian", "rank", "mixed", "basis"):
+        _run_in_time(model)
+    if model in ("gaussian", "rank"):
         _run_on_experiments(model)
 
 
@@ -138,6 +142,7 @@ def _run_in_time(model: str) -> None:
 
 
 def _run_graph_tools() -> None:
+    _index(np.zeros(2, np.int32), np.zeros((1, 5), np.int64))  # only a long search reaches it
     simulation = _simulation()
     pag, dag = simulation.pag, simulation.dag
     pagjit.evaluate(pag, simulation)

@@ -3,12 +3,15 @@
 import sys
 import warnings
 
+import pytest
+
 import pagjit
-from pagjit.cli import main
+from pagjit.cli import compiling, main
 from pagjit.search.catalogue import SEARCHES
 from pagjit.search.options import Options
 from pagjit.search.rehearsals import LONGEST_STEPS, later_steps
 from tests import tour
+from tests.data.preparing import prepare
 from tests.kernels.compiler.processes import python
 
 
@@ -35,6 +38,33 @@ def further_work():
 def test_the_gaussian_model_needs_no_kernel_that_compile_left_out():
     run = python("-m", "tests.cli.test_compiling")
     assert run.stdout == "[]\n", run.stderr
+
+
+@pytest.mark.filterwarnings("ignore::pagjit.DataWarning")
+@pytest.mark.parametrize("model", compiling.MODELS)
+def test_compile_gives_a_model_only_the_kinds_of_input_that_it_takes(model, monkeypatch):
+    kinds = set()
+
+    def only_prepare(data, model, **_):
+        prepare(data, model)
+        kinds.add(type(data))
+
+    for name in ("fcit", "boss", "grasp"):
+        monkeypatch.setattr(pagjit, name, only_prepare)
+    for name in ("_run_searches", "_run_on_tables", "_run_on_structures"):
+        monkeypatch.setattr(compiling, name, lambda *_: None)
+    monkeypatch.setattr(compiling, "_WIDE", 40)
+    compiling._run_model(model)
+    assert (pagjit.TimeSeries in kinds) == (model in ("gaussian", "rank", "mixed", "basis"))
+    assert (pagjit.Experiments in kinds) == (model in ("gaussian", "rank"))
+
+
+def test_the_mixed_model_brings_the_gaussian_one_that_binary_categories_take(monkeypatch):
+    models = []
+    monkeypatch.setattr(compiling, "_run_model", models.append)
+    monkeypatch.setattr(compiling, "_run_graph_tools", lambda: None)
+    assert main(["compile", "--models", "mixed"]) == 0
+    assert models == ["gaussian", "mixed"]
 
 
 if __name__ == "__main__":
