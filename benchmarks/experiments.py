@@ -4,6 +4,7 @@ The race needs Andrey: pip install andrey-core.
 """
 
 import argparse
+import itertools
 import os
 import resource
 import time
@@ -87,23 +88,35 @@ def quality(seeds):
     print(f"Shuffled labels gave a change in {shuffled} of {len(seeds)} tables.")
 
 
+# From the cause's usual values, fresh noise, and a size from 1 to 2.
+ACTS = {
+    "shifted": lambda x, noise, size: x + size,
+    "randomised": lambda x, noise, size: noise * (1.5 * size - 1),
+    "noisier": lambda x, noise, size: x + size * noise,
+    "rescaled": lambda x, noise, size: x * (1.5 * size - 1),
+    "held at its mean": lambda x, noise, size: 0 * x,
+}
+
+
 def effects(seeds):
-    """One condition shifts the cause, and something hidden confounds it with the outcome."""
+    """One condition acts on the cause, and something hidden confounds it with the outcome."""
     rows = []
-    for seed in seeds:
+    for seed, (kind, act) in itertools.product(seeds, ACTS.items()):
         random, pushed = np.random.default_rng(seed), np.arange(1300) >= 1000
         truth, a, b, c, d = random.choice([-1, 1], 5) * random.uniform(0.3, 1, 5)
         hidden, z, x, y, w = random.normal(size=(5, len(pushed)))
-        x += a * hidden + c * z + random.uniform(1, 2) * pushed
+        x += a * hidden + c * z * (seed % 2)  # in half of the models, a cause of x is measured
+        size = random.uniform(1, 2)
+        x[pushed] = act(x, random.normal(size=len(x)), size)[pushed]
         y += truth * x + b * hidden
         table = pd.DataFrame({"pushed": pushed, "z": z, "x": x, "y": y, "w": w + d * y})
         for name, targets in ("known", {True: "x"}), ("unknown", None):
             data = pagjit.Experiments(table, "pushed", targets=targets)
             found = pagjit.effect(fcit(data), data, "x", "y")
             covers = np.nan if np.isnan(found.low) else float(found.low <= truth <= found.high)
-            rows.append({"target": name, "answered": covers == covers, "of those, cover": covers})
-            rows[-1]["width"] = found.high - found.low
-    print(pd.DataFrame(rows).groupby("target").mean().round(3).to_string())
+            rows.append({"cause": kind, "target": name, "answered": covers == covers})
+            rows[-1] |= {"of those, cover": covers, "width": found.high - found.low}
+    print(pd.DataFrame(rows).groupby(["cause", "target"], sort=False).mean().round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from pagjit.kernels.graphs.orientation.separators import separators_of
 from pagjit.kernels.score.dags import dag_with
 from pagjit.search.knowledge.constraints import no_constraints
 from pagjit.search.knowledge.marks import lay_marks
-from pagjit.search.results.conditions import Changed
+from pagjit.search.results.conditions import Changed, are_broad
 from pagjit.search.results.reasons import NOBODY, Changes, Why, ends_of
 from pagjit.search.results.result import Result
 from pagjit.search.results.tested import TestLog
@@ -36,7 +36,6 @@ _SEARCHES = "fcit", "lv_dumb", "boss", "grasp"
 # With no likelihood of a MAG, nothing checks a removal, and weak edges go by chance. In place of
 # the score check, a test has to pass at about so many times the level.
 _STRICTER = 10
-_LEAST_BROAD = 3  # changes
 
 
 def search_with_conditions(
@@ -55,6 +54,7 @@ def search_with_conditions(
     outcome, settled = _among_variables(found, problem.size)
     put, columns = outcome.graph.marks[settled.far, settled.near], problem.dataset.columns
     result = to_result(algorithm, problem, outcome, options)
+    _warn_if_unseen(changed, result.graph.names)
     changes = _merged(
         settled.renumbered(columns), put, result._evidence.changes, result.graph.marks
     )
@@ -158,13 +158,28 @@ def _changed(joint: Problem, design: Design, found: Outcome) -> Changed:
 def _warn_if_broad(changed: Changed, size: int) -> None:
     labels = changed.design.labels
     counts = np.bincount(changed.conditions, minlength=len(labels))
-    if len(broad := np.flatnonzero((2 * counts > size) & (counts >= _LEAST_BROAD))):
+    if len(broad := np.flatnonzero(are_broad(counts, size))):
         low, high = counts[broad].min(), counts[broad].max()
         warn(
             f"{len(broad):,} of {len(labels):,} conditions change most variables "
             f"({f'{low:,} to ' * bool(low < high)}{high:,} of {size:,}): "
             f"{listing(labels[c] for c in broad)}. Conditions so broad settle few directions, and "
             "those are unreliable: they rest on the few variables in which no change was seen."
+        )
+
+
+def _warn_if_unseen(changed: Changed, names: tuple[str, ...]) -> None:
+    """A change that does not show cannot be seen to carry on, so it makes arrowheads in error."""
+    unseen = [
+        f"{name!r} in {label!r}"
+        for label, name, is_known, gain in changed.rows(names)
+        if is_known and gain < 0
+    ]
+    if unseen:
+        more = f" and {len(unseen) - 5:,} more" * (len(unseen) > 5)
+        warn(
+            f"The data show no change in some given targets: {', '.join(unseen[:5])}{more}. The "
+            "directions next to those may be wrong. Search without those targets too."
         )
 
 

@@ -12,6 +12,7 @@ from pagjit import Experiments, Graph
 from pagjit.cli import main
 from pagjit.data.inputs import as_sample
 from pagjit.data.sample import Typing
+from pagjit.errors import holding_warnings
 from tests.experiments.chains import at, chain, shift
 from tests.models import edge
 
@@ -127,6 +128,65 @@ def test_an_interval_holds_the_reading_that_the_graph_may_have_missed():
     assert "holds both readings. By the graph alone: 1." in found.reason
 
 
+def acted_on(act, link, n=2000):
+    """x raises y by 0.5 and z moves x. A hidden cause of both makes a regression give 0.8 or 1."""
+    rng, acted = np.random.default_rng(0), np.arange(2 * n + 1) > n
+    hidden, z, x, y, noise = rng.normal(size=(5, len(acted)))
+    x += hidden + link * z
+    x = np.where(acted, act(x, noise), x)
+    frame = pd.DataFrame({"arm": acted, "z": z, "x": x, "y": y + 0.5 * x + hidden})
+    return Experiments(frame, "arm", targets={True: "x"})
+
+
+@pytest.mark.parametrize(
+    ("act", "link", "how", "width"),
+    [
+        (lambda x, noise: noise, 1, "covariance of z with y", 0.25),
+        (lambda x, noise: 0 * x, 1, "covariance of z with y", 0.25),
+        (lambda x, noise: 2 * x, 1, "covariance of z with y", 0.25),
+        (lambda x, noise: x + 2 * noise, 0, "its usual spread", 0.6),
+    ],
+)
+def test_a_condition_need_not_move_the_mean(act, link, how, width):
+    data = acted_on(act, link)
+    found = pagjit.effect(pagjit.fcit(data), data, "x", "y")
+    assert found.estimate == pytest.approx(0.5, abs=0.12)
+    assert found.low < found.estimate < found.high < found.low + width
+    assert how in found.reason
+
+
+@pytest.mark.parametrize(
+    ("act", "is_unseen"),
+    [(lambda x, _: x, True), (lambda x, _: x + 0.05, True), (lambda x, _: x / 4, False)],
+)
+def test_a_condition_that_is_no_instrument_rules_out_no_confounder(act, is_unseen):
+    data = acted_on(act, 0)
+    with holding_warnings(said := []):
+        found = pagjit.effect(pagjit.fcit(data), data, "x", "y")
+    assert ("no change in some given targets: 'x' in 'True'" in str(said)) == is_unseen
+    assert found.status == "unidentified"
+    assert "no instrument in condition 'True'" in found.reason
+
+
+def test_instruments_that_disagree_are_each_in_the_interval():
+    def leaky(name, values):
+        return values + (name in "ab")
+
+    for second, is_odd in (shift("a", -1), False), (leaky, True):
+        frame = chain(one=shift("a"), two=second)
+        data = Experiments(frame, "arm", targets={"one": "a", "two": "a"})
+        found = pagjit.effect(pagjit.fcit(data), data, "a", "b")
+        assert ("the conditions disagree" in found.reason) == is_odd == (found.high > 2)
+        assert found.low < 1 < found.high
+
+
+def test_a_condition_that_changes_most_variables_is_no_instrument():
+    frame = chain(site=lambda name, values: values + (name != "b"))
+    with pytest.warns(pagjit.DataWarning, match="most variables"):
+        result = pagjit.fcit(data := Experiments(frame, "arm"))
+    assert "in spite of hidden" not in pagjit.effect(result, data, "a", "b").reason
+
+
 def test_an_instrument_owns_up_to_gaps():
     frame = confounded(0)
     data = Experiments(frame, "arm", targets={"push": "x"})
@@ -175,7 +235,7 @@ def test_the_target_of_a_control_says_nothing_of_what_the_others_leave_alone(tmp
 def test_an_effect_uses_the_conditions_that_leave_it_alone():
     noisier = at("a", lambda values: 2 * values)
     frame = chain(wide=noisier, off=at("b", np.zeros_like), idle=shift("d"), late=shift("c", 3))
-    result = pagjit.fcit(data := Experiments(frame, "arm"))
+    result = pagjit.boss(data := Experiments(frame, "arm"))  # which needs no instrument
     found = pagjit.effect(result, data, "a", "c")
     assert found.status == "identified"
     assert found.low < 1 < found.high < found.low + 0.15

@@ -78,11 +78,13 @@ def estimate_effect(
     question = question._replace(cause=diagram.names[setting.x], effect=diagram.names[setting.y])
     plan = plan_for(diagram, setting)
     conditions = None if sample.design is None else Conditions(source, sample, diagram, setting)
+    instrument = conditions.instrument() if conditions and plan.criterion else None
     if conditions is not None:
         sample, question = conditions.usable(), question._replace(strata=conditions.held)
+        diagram = conditions.trusted(diagram)
+        plan = plan_for(diagram, setting)
     others = plans_of(resamples, diagram, setting) if plan.ground != "ruled out" else []
     answerer = Answerer(diagram, setting, Measurer(sample, question), others)
-    instrument = conditions.instrument() if conditions and plan.criterion else None
     if instrument and (found := answerer.instrumented(*instrument)):
         return found
     found = answerer.answer(plan)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pagjit.arrays import Floats, Ints
+from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.conditions import Design
 from pagjit.errors import listing
 from pagjit.graph.check import edges_of
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = {"condition": str, "variable": str, "known": bool, "gain": float}
+_LEAST_BROAD = 3  # changes
 
 
 class Changed(NamedTuple):
@@ -74,6 +75,11 @@ class Changed(NamedTuple):
         if len(found) > 1:
             return f"conditions {labels} change"
         return f"condition {labels} changes" if labels else ""
+
+
+def are_broad(counts: Ints, size: int) -> Flags:
+    """Whether conditions with so many changes change most of this many variables."""
+    return np.asarray((2 * counts > size) & (counts >= _LEAST_BROAD))
 
 
 def changes_table(changed: Changed | None, names: tuple[str, ...]) -> "pd.DataFrame":
