@@ -36,6 +36,11 @@ class Loaded:
     def require(self, names: Iterable[str]) -> None:
         """Refuse a name that is no column now, rather than after a long search."""
         for name in names:
+            if (design := self.sample.design) is not None and name == design.column:
+                raise InputError(
+                    f"{name!r} is the condition, and so no variable. For its own effect, give it "
+                    "in --exogenous in place of --condition."
+                )
             if not self.sample.has(name):
                 raise unknown_name(name, self.sample.names, "column")
 
@@ -69,7 +74,7 @@ def read_input(
     design = take(options, *DESIGN)
     labels = [*label_columns(design), *map(IfPresent, [] if graph is None else labelled(graph))]
     coded = discrete if discrete == ["all"] else [*discrete, *labels]
-    data = designed(read_data(file, drop=drop, discrete=coded, **form), design)
+    data = designed(read_data(file, drop=drop, discrete=coded, **form), design, drop)
     if graph is None:
         asked = Options(**options)
         sample = as_sample(data, Typing(asked.model, discrete, asked.missing))

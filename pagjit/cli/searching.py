@@ -134,14 +134,15 @@ def check(file: str, **form: Any) -> int:
     found = read_result_or_graph(file, **form)
     verdict = pagjit.check_pag(found)
     if verdict:
-        print(f"A PAG that is {verdict}." if verdict.knowledge_marks else "A legal PAG.")
+        also = " or conditions" * (isinstance(found, pagjit.Result) and len(found.changes) > 0)
+        print(f"A PAG that is {verdict}{also}." if verdict.knowledge_marks else "A legal PAG.")
         return 0
     print(f"Not a legal PAG: {verdict.reason}.", flush=True)
     graph = found.graph if isinstance(found, pagjit.Result) else found
     if graph.kind not in (None, "pag"):
         say(f"The file says that it holds a {graph.kind.upper()}.")
     elif found is graph:
-        say("If a search made it with knowledge, check its whole result, from --out result.json.")
+        say("If knowledge or conditions settled marks, check the whole result: --out result.json.")
     return 1
 
 

@@ -273,3 +273,25 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     run("simulate --measured 5 --latents 0 --conditions 2 --out s.csv --targets t.csv")
     assert run("search s.csv --condition condition --targets t.csv").count("(known)") == 2
     assert "target R" in run("compare --measured 5 --latents 0 --conditions 2 --runs 1 --jobs 1")
+
+
+@pytest.mark.parametrize(
+    ("targets", "more", "status", "said"),
+    [
+        ("arm,target\n0,NA\n10.00,a\n", "--control 0.00", 0, "10: a (known)"),
+        ("10.00,a\n", "", 0, "10: a (known)"),
+        ("target,arm\na,10\n", "", 0, "10: a (known)"),
+        ("1O,aa\n", "", 0, "'1O', 'aa': taken as a heading"),
+        ("10,a b\n", "", 2, "Give each of 'a b' a row"),
+        ("10,a\n", "--drop a", 2, "--drop leaves that out"),
+        ("10,a\n", "--exogenous arm", 2, "'arm' is the condition"),
+    ],
+)
+@pytest.mark.filterwarnings("default::pagjit.DataWarning")
+def test_targets_as_people_write_them(tmp_path, monkeypatch, capsys, targets, more, status, said):
+    monkeypatch.chdir(tmp_path)
+    frame = chain(n=100, drug=shift("a"))
+    frame.assign(arm=10.0 * (frame["arm"] == "drug")).to_csv("d.csv", index=False)
+    (tmp_path / "t.csv").write_text(targets)
+    assert main(f"search d.csv --condition arm --targets t.csv {more}".split()) == status
+    assert said in "".join(capsys.readouterr())

@@ -1,5 +1,6 @@
 """The input for pooled experiments: which rows are of which condition, and what each targets."""
 
+import re
 from collections.abc import Mapping, Sized
 from typing import TYPE_CHECKING, Any
 
@@ -164,14 +165,18 @@ def _checked_targets(
         )
     found: dict[str, dict[str, None]] = {}
     known = {_text(name): name for name in names} | {name: name for name in names}
+    written = list(dict.fromkeys(_text(label) for label, _ in pairs))
+    spelt = dict(zip(written, spelt_as(written, levels), strict=True))
     for label, aimed_at in pairs:
-        if (condition := _text(label)) not in levels:
+        if (condition := spelt[_text(label)]) not in levels:
             absent = unknown_name(condition, levels, "condition")
             raise InputError(f"targets names a condition that no row of {column!r} has. {absent}")
         for target in filter(_text, several(aimed_at)):
             if (name := known.get(str(target), known.get(_text(target)))) is None:
-                absent = unknown_name(target, names, "column")
-                raise InputError(f"The target of {condition!r} is no variable. {absent}")
+                hint = str(unknown_name(target, names, "column"))
+                if set(re.split(r"[,;|+\s]+", str(target))) <= set(names):
+                    hint = f"Give each of {target!r} a row, or a list item, of its own."
+                raise InputError(f"The target of {condition!r} is no variable. {hint}")
             found.setdefault(condition, {})[name] = None
     return {condition: tuple(each) for condition, each in found.items()}
 
@@ -180,10 +185,10 @@ def _choose_control(
     control: object, levels: tuple[str, ...], counts: Ints, targets: Mapping[str, object]
 ) -> int:
     if control is not None:
-        if _text(control) not in levels:
-            absent = unknown_name(_text(control), levels, "condition")
+        if (label := spelt_as([_text(control)], levels)[0]) not in levels:
+            absent = unknown_name(label, levels, "condition")
             raise InputError(f"The control has no rows. {absent}")
-        return levels.index(_text(control))
+        return levels.index(label)
     if not (untouched := [c for c, level in enumerate(levels) if level not in targets]):
         raise InputError(
             f"Every condition has a target, so none is a control. Name the one to compare the "
