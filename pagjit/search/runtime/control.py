@@ -118,6 +118,7 @@ class Control:
 
         began, bar, limit = clock(), None, time_limit or np.inf
         thread = threading.Thread(target=run, name="pagjit", daemon=True)
+        self.stop[0] |= clock() - began >= limit  # a quick search may end before the first look
         try:
             thread.start()
             while not ended.wait(min(_TICK, max(limit / 4, 0.001))):
