@@ -60,3 +60,9 @@ def test_the_report_and_its_table_have_the_causes_of_a_factor(run, worry):
     run(f"report w.csv {flags} --out e.csv --out r.html")
     assert set(pd.read_csv("e.csv").query("right == 'H1'")["left"]) == {"Age", "Debt"}
     assert "<td>nothing</td>" not in Path("r.html").read_text("utf-8")
+
+
+def test_the_effect_of_an_item_comes_with_a_warning(run, worry):
+    run("search w.csv --algorithm lv_boss --indicators w* --out r.json")
+    assert "w0 is one of the indicators" in run("effect w.csv w0 Sleep --graph r.json").out
+    assert "indicators" not in run("effect w.csv Age w0 --graph r.json").out

@@ -7,6 +7,7 @@ from pagjit.analysis.effects.measuring import Measured
 from pagjit.analysis.effects.plan import Plan, Status
 from pagjit.analysis.fit.check import Fit
 from pagjit.errors import listing
+from pagjit.search.results.result import Result
 
 _LEAST_LOST = 0.05  # fewer rows than this are the thin tail that any sample has
 _GAPS = {
@@ -85,6 +86,16 @@ def of_coarse_records(found: Effect, fit: Fit | None) -> list[str]:
     return [
         f"Warning: the copula model takes {listing(records)} as coarsely recorded. Adjusting for a "
         "record removes only part of its confounding, and the interval does not allow for the rest."
+    ]
+
+
+def of_an_indicator(result: Result, cause: str) -> list[str]:
+    """The PAG of the columns leaves open what naming the indicators has already ruled out."""
+    if result.structure is None or cause in result.structure.names:
+        return []
+    return [
+        f"Warning: {cause} is one of the indicators, which only measure hidden causes. If that is "
+        "right it has no effect on anything, whatever the numbers here."
     ]
 
 

@@ -92,6 +92,8 @@ def estimate_effect(
         found = answerer.beside(found, *doubtful)
     more = [conditions.note()] if conditions and not setting.ruled_out else []
     more += cautions.of_coarse_records(found, fit) if plan.criterion else []
+    if isinstance(source, Result):
+        more += cautions.of_an_indicator(source, question.cause)
     more += cautions.of_the_graph(plan, found.status, fit, is_resampled=bool(resamples))
     return replace(found, reason="\n".join([found.reason, *more]))
 
