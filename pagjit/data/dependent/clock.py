@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,9 @@ _SLACK = 0.15
 _NEAR = 4.5  # steps: a longer gap need not be a whole number of them
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)")
 _ZONE = re.compile(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[-+]\d\d:?\d\d)$")
-_WEEK, _QUARTER = re.compile(r"\d{4}-?W\d\d"), re.compile(r"\d{4}[- ]?Q[1-4]", re.IGNORECASE)
+_YEAR_AND_PART = re.compile(r"(\d{4})(?:[-:/ ]?([MQW])|:)(\d\d?)", re.IGNORECASE)
+_YEAR_LAST = re.compile(r"^([MQW]\d\d?)[-/ ](\d{4})$", re.IGNORECASE)
+_PARTS_OF_A_YEAR = {4: "Q", 12: "M", 52: "W", 53: "W"}
 _NAMED_STEPS = {"second": 1, "minute": 60, "hour": 3600, "day": _DAY, "week": 7 * _DAY}
 _NAMED_STEPS |= {"month": 30.44 * _DAY, "quarter": 91.31 * _DAY, "year": 365.25 * _DAY}
 
@@ -134,32 +137,59 @@ def _parsed(values: pd.Index, name: str) -> Floats | pd.DatetimeIndex:
             )
             if not dates.hasnans:
                 return dates
+    for scale, base in (1, 10), (1, 100), (10, 10), (100, 100):  # 19504, 195052, 1950.4, 1950.12
+        codes = np.round(numbers * scale, 6)
+        if (codes % 1 == 0).all() and 1800 * base <= codes.min() <= codes.max() <= 2200 * base:
+            years, parts = np.divmod(codes.astype(np.int64), base)
+            if (letter := _letter(parts)) and not (found := _starts(years, letter, parts)).hasnans:
+                return found
     return numbers
 
 
+def _letter(parts: Ints) -> str:
+    """Whether these count quarters, months or weeks, if they take just the values that those do."""
+    seen = np.unique(parts)
+    return _PARTS_OF_A_YEAR.get(len(seen), "") if (seen[0], seen[-1]) == (1, len(seen)) else ""
+
+
+def _starts(years: Ints, letter: str, parts: Ints) -> pd.DatetimeIndex:
+    """The first day of each quarter, month or week. NaT where the year has no such part."""
+    numbers = 3 * parts - 2 if letter == "Q" else parts
+    texts = [f"{year} {number:02} 1" for year, number in zip(years, numbers, strict=True)]
+    form = "%G %V %u" if letter == "W" else "%Y %m %d"
+    return pd.DatetimeIndex(pd.to_datetime(texts, format=form, errors="coerce"))
+
+
 def _dates(texts: pd.Index, name: str) -> pd.DatetimeIndex:
-    if all(map(_QUARTER.fullmatch, texts)):
-        return pd.PeriodIndex([f"{t[:4]}Q{t[-1]}" for t in texts], freq="Q").to_timestamp()
-    if all(map(_WEEK.fullmatch, texts)):
-        texts, forms = pd.Index([f"{t[:4]} {t[-2:]} 1" for t in texts]), ["%G %V %u"]
-    else:
-        forms = ["ISO8601", "%b-%y", "%b %y", "mixed"]
+    for dates in _readings(texts, name):
+        if not dates.hasnans:
+            return _in_one_century(dates, texts)
+    raise InputError(
+        f"Column {name!r} should hold dates or numbers, but {texts[dates.isna()][0]!r} is neither. "
+        "Write dates as 2024-12-31."
+    )
+
+
+def _readings(texts: pd.Index, name: str) -> Iterator[pd.DatetimeIndex]:
+    """The ways to read them, best first. Each has NaT where it fails."""
+    found = [_YEAR_AND_PART.fullmatch(_YEAR_LAST.sub(r"\2\1", text)) for text in texts]
+    if matches := [match for match in found if match]:  # pandas would misread some as seconds
+        years, parts = (np.array([int(m[k]) if m else 0 for m in found]) for k in (1, 3))
+        letter = (matches[0][2] or _letter(parts)).upper()
+        is_alike = [bool(letter and m and m[2] == matches[0][2]) for m in found]
+        yield _starts(years, letter, np.where(is_alike, parts, 99))
+        return
     day_first = _is_day_first(texts, name)
     local = texts.str.replace(_ZONE, r"\1", regex=True)
     if local.str.contains(r"[ T]00:00(?::00)?$").all():  # whole days, which UTC would shift
         texts = local
     has_zone = not local.equals(texts)
-    for form in forms:
+    for form in "ISO8601", "%b-%y", "%b %y", "%Y%b", "mixed":
         with warnings.catch_warnings(action="ignore"):
             dates = pd.to_datetime(
                 texts, format=form, dayfirst=day_first, errors="coerce", utc=has_zone
             )
-        if not dates.hasnans:
-            return _in_one_century(pd.DatetimeIndex(dates), texts)
-    raise InputError(
-        f"Column {name!r} should hold dates or numbers, but {texts[dates.isna()][0]!r} is neither. "
-        "Write dates as 2024-12-31."
-    )
+        yield pd.DatetimeIndex(dates)
 
 
 def _in_one_century(dates: pd.DatetimeIndex, texts: pd.Index) -> pd.DatetimeIndex:
