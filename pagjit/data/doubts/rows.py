@@ -83,9 +83,9 @@ def _find_memory(table: Table) -> list[str]:
     if (first > max(_LEAST_MEMORY, 3 / math.sqrt(min(rows, _FIRST_ROWS)))).sum() < 2:
         return []
     columns = np.argsort(-first, kind="stable")[: min(_MOST_COLUMNS, rows // 8)]
-    columns = np.union1d(columns, np.flatnonzero(_is_sorted(table.values[:_FIRST_ROWS]))[:4])
+    columns = np.union1d(columns, np.flatnonzero(_is_sorted(table, _FIRST_ROWS, slice(None)))[:4])
     values = _standardised(table, slice(rows), columns)
-    is_sorted = _is_sorted(table.values[:rows, columns])
+    is_sorted = _is_sorted(table, rows, columns)
     if (~is_sorted).sum() < 2:
         return []
     fixed = [np.ones((rows, 1)), values[:, is_sorted]]
@@ -105,8 +105,12 @@ def _find_memory(table: Table) -> list[str]:
     return [table.active_names[k] for k in columns[~is_sorted][follows]]
 
 
-def _is_sorted(values: Floats) -> Flags:
+def _is_sorted(table: Table, rows: int, columns: slice | Ints) -> Flags:
     """The columns that the rows are sorted by: the first key, and those that break its ties."""
+    values = table.values[:rows, columns].copy()
+    for j in np.flatnonzero(table.levels[columns] > 2):  # labels may be sorted in any order
+        _, firsts, codes = np.unique(values[:, j], return_index=True, return_inverse=True)
+        values[:, j] = firsts[codes]
     changes, is_key = np.diff(values, axis=0), np.zeros(values.shape[1], np.bool_)
     while len(changes) >= len(values) / 4:
         found = ~is_key & (~(changes < 0).any(axis=0) | ~(changes > 0).any(axis=0))
