@@ -26,12 +26,13 @@ def most_to_try(reach: Ints, series: int) -> int:
     return max(allowed, default=1)
 
 
-def longest_lag(correlation: Floats, lag_of: Ints, n: float) -> int:
+def longest_lag(correlation: Floats, lag_of: Ints, n: float, bias: float) -> int:
     """Regress each column of the present on the few past ones that BIC chooses, and return the
-    longest lag among them, or 1. The penalty rises with the number of candidates."""
+    longest lag among them, or 1. The penalty rises with the number of candidates, and a
+    partial correlation counts only beyond the `bias`."""
     present, past = np.flatnonzero(lag_of == 0), np.flatnonzero(lag_of > 0)
     cost = max(2 * math.log(n), 2 * math.log(len(present) * len(past) / _CHANCE) - 2)
-    threshold, longest = -math.expm1(-cost / n), 1
+    threshold, longest = (math.sqrt(-math.expm1(-cost / n)) + bias) ** 2, 1
     for y in present.tolist():
         parents = _shrunk(correlation, y, _grown(correlation, y, past, threshold, n), threshold)
         longest = max([longest, *lag_of[parents].tolist()])

@@ -20,6 +20,7 @@ from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.window import Window
 
 _LEAST_WINDOWS = 3 * MIN_ROWS
+_SHORT_PANEL = 20  # steps a unit
 
 
 class Layout(NamedTuple):
@@ -51,6 +52,18 @@ class SeriesSample(WithinSample):
         counts = np.bincount(self._baselines.units[self._searched])
         return float(counts @ counts / counts.sum())
 
+    @property
+    def bias(self) -> float:
+        """About the most that removing a panel's means adds to a lag's partial correlation."""
+        fitted = 1 if self._baselines.times is None else 2  # for each unit: a mean, and a slope
+        return 2 * fitted / self.steps_per_unit if self._line.units.any() else 0.0
+
+    @property
+    def is_short(self) -> bool:
+        """Whether that bias is large, or the units so many that a search will see it."""
+        n, steps = int(self._searched.sum()), self.steps_per_unit + self._layout.lags + 1
+        return self.bias > 0 and (steps < _SHORT_PANEL or n * self.bias**2 > 3 * math.log(n))
+
     def dataset(self, modelling: Modelling) -> Dataset:
         dataset = super().dataset(modelling)
         return _in_time(dataset, self._line.table.names, self._layout.is_chosen)
@@ -59,7 +72,7 @@ class SeriesSample(WithinSample):
         """The longest lag in this sample's windows at which a series has a parent."""
         active, moments = self._moments(modelling._replace(model=self._model(modelling.model)))
         lag_of = np.repeat(np.array(active) // len(self._line.table.names), np.diff(moments.starts))
-        return longest_lag(moments.correlation, lag_of, moments.n)
+        return longest_lag(moments.correlation, lag_of, moments.n, self.bias)
 
     def looking_back(self, lags: int) -> Sample:
         if lags <= self._layout.lags:

@@ -36,8 +36,6 @@ from pagjit.limits import MAX_VARIABLES
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHORT_PANEL = 20  # steps a unit
-
 
 class TimeSeries(Input):
     """Rows in time. A search gives a window, with nodes `X` (now), `X:1`, ... up to `lags`.
@@ -104,7 +102,10 @@ class TimeSeries(Input):
         # To be held against a graph, the window must be that graph's.
         of_graph = [split_name(name, line.table.names)[1] or 0 for name in typing.only or ()]
         lags = max(of_graph, default=0) or self._lags
-        layout = Layout(lags or _choose_lags(line, typing), typing.missing, not lags, pace)
+        most = lags or most_to_try(line.reach(typing.missing != "em"), len(line.table.names))
+        is_chosen = not lags and most > 1
+        lags = _choose_lags(line, typing, most) if is_chosen else most
+        layout = Layout(lags, typing.missing, is_chosen, pace)
         if (nodes := (layout.lags + 2) * len(line.table.names)) > MAX_VARIABLES:
             raise InputError(
                 f"{layout.lags:,} lags of {len(line.table.names):,} series make a window of "
@@ -173,10 +174,7 @@ def _check_names(names: Sequence[str]) -> None:
             )
 
 
-def _choose_lags(line: Timeline, typing: Typing) -> int:
-    most = most_to_try(line.reach(complete=typing.missing != "em"), len(line.table.names))
-    if most == 1:
-        return 1
+def _choose_lags(line: Timeline, typing: Typing, most: int) -> int:
     modelling = Modelling("rank" if typing.model == "rank" else "auto", stop=typing.stop)
     with holding_warnings([]):  # those that matter come again with the search's own windows
         lags = SeriesSample(line, Layout(most - 1, typing.missing)).best_lags(modelling)
@@ -199,7 +197,7 @@ def _warn_of_windows(line: Timeline, layout: Layout, sample: SeriesSample) -> No
                 f'values, in {listing(worst, 5)}. They were dropped; missing="em" (--missing em) '
                 "uses them all."
             )
-    if line.units.any() and sample.steps_per_unit < _SHORT_PANEL - layout.lags - 1:
+    if sample.is_short:
         warn(
             f"The units have only about {sample.steps_per_unit:.0f} windows each. Removing the "
             "means of so short a panel biases lagged links (Nickell's bias), most of all those of "

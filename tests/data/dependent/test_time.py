@@ -14,6 +14,7 @@ from tests.processes_in_time import RIVER, links_between, river
 
 DAYS = pd.date_range("2020-01-01", periods=200)
 MONTHS = pd.date_range("2001-01-31", periods=200, freq="ME")
+QUARTERS = pd.period_range("1960Q1", periods=200, freq="Q")
 TIMES = {
     "iso": DAYS.strftime("%Y-%m-%d"),
     "day first": DAYS.strftime("%d/%m/%Y"),
@@ -31,8 +32,15 @@ TIMES = {
     "periods": MONTHS.to_period("M"),
     "month names": MONTHS.strftime("%b-%y"),
     "month digits": MONTHS.strftime("%Y%m").astype(int),
-    "quarters": pd.period_range("1960Q1", periods=200, freq="Q").astype(str),
+    "quarters": QUARTERS.astype(str),
     "weeks": pd.date_range("2019-01-07", periods=200, freq="7D").strftime("%G-W%V"),
+    "1950M01": MONTHS.strftime("%YM%m"),
+    "1950-M01": MONTHS.strftime("%Y-M%m"),
+    "1950:01": MONTHS.strftime("%Y:%m"),
+    "1950.01": MONTHS.strftime("%Y.%m").astype(float),
+    "Q1 1950": QUARTERS.strftime("Q%q %Y"),
+    "19501": QUARTERS.strftime("%Y%q").astype(int),
+    "195052": pd.date_range("2019-01-07", periods=200, freq="7D").strftime("%G%V").astype(int),
     "decimal years": (2000 + np.arange(200) / 12).round(3),
     "categories": pd.Categorical(DAYS.strftime("%d.%m.%Y")),
 }
@@ -73,6 +81,8 @@ def test_no_window_crosses_a_unit_or_a_stretch():
         (MONTHS.strftime("01/%m/%Y"), "ambiguous"),
         (DAYS.strftime("%y/%m/%d"), "the year first or last"),
         (["soon", *DAYS[1:].astype(str)], "'soon' is neither"),
+        (["2000M13", *MONTHS[1:].strftime("%YM%m")], "'2000M13' is neither"),
+        ([*MONTHS[1:].strftime("%YM%m"), "2030Q1"], "'2030Q1' is neither"),
         (np.arange(200) + np.arange(200) // 2, "Too few steps"),
     ],
 )
@@ -113,6 +123,17 @@ def test_a_trend_goes_before_ranks_and_powers_bend_it(model):
 def test_a_short_panel_is_doubted():
     with pytest.warns(DataWarning, match="Nickell"):
         as_sample(TimeSeries(river().assign(firm=np.arange(600) // 10), 1, unit="firm"), Typing())
+
+
+def test_the_bias_of_a_panels_means_is_not_taken_for_longer_lags():
+    frame = river(6000).assign(firm=np.arange(6000) // 20)[["rain", "wind", "firm"]]
+    with pytest.warns(DataWarning, match="Nickell"):
+        assert as_sample(TimeSeries(frame, unit="firm"), Typing()).window.lags == 1
+
+
+def test_one_lag_is_not_called_chosen_if_no_other_fits():
+    frame = river().assign(day=np.arange(600) // 3, beep=np.arange(600) % 3)
+    assert "1 lag;" in as_sample(TimeSeries(frame, time=["day", "beep"]), Typing()).describe()
 
 
 def pupils(groups=50, seed=0):
@@ -156,6 +177,16 @@ def test_a_plain_table_of_dependent_rows_is_doubted():
         as_sample(panel, Typing())
     with pytest.warns(DataWarning, match=r"TimeSeries\(data, time='day'\)"):
         as_sample(river().assign(day=np.arange(600)), Typing())
+
+
+def test_rows_sorted_by_labels_in_their_own_order_are_not_doubted():
+    dose = np.tile(np.repeat([0, 1, 2], 20), 2)
+    frame = pd.DataFrame({"supp": np.repeat(["VC", "OJ"], 60)})
+    frame["dose"] = np.array(["low", "mid", "high"])[dose]
+    frame["length"] = 2 * dose + np.random.default_rng(0).normal(size=120)
+    with pagjit.errors.holding_warnings(said := []):
+        as_sample(frame, Typing())
+    assert not said
 
 
 @pytest.mark.parametrize("kind", ["gaussian", "nonlinear", "discrete"])
