@@ -21,6 +21,7 @@ from pagjit.graph.edges import Edge
 from pagjit.graph.graph import Graph
 from pagjit.graph.meaning import SURE, Backing, absence_in_words, edge_table
 from pagjit.graph.visibility import are_visible
+from pagjit.graph.window import plain_name
 from pagjit.kernels.graphs.marks import CIRCLE
 from pagjit.search.results.result import Result
 from pagjit.showing import frame_of
@@ -96,7 +97,7 @@ class Appraisal(VotedGraph):
     def explain(self, x: str, y: str) -> str:
         """One pair's verdict, and what the search, the resamples and a test say of it."""
         story = self.result.explain(x, y)
-        x, y = str(x), str(y)
+        x, y = (plain_name(name, self.graph.names) for name in (x, y))
         if not {x, y} <= set(self._pairs.names):
             is_hidden = self.model is not None and {x, y} & set(self.model.graph.latent)
             return self.model.explain(x, y) if self.model and is_hidden else story

@@ -84,6 +84,11 @@ class Sample(ABC):
         """Every row of these columns, gaps and all. None if there is only their `covariance`."""
         return None
 
+    def uncentred(self, name: str) -> "Sample":
+        """The sample whose `rows` have this column of few values as it was recorded. That is this
+        one, unless the means of groups, units or seasons are taken out of them."""
+        return self
+
     def within(self, strata: Ints) -> "Sample":
         """With a `design`: the rows of the conditions whose stratum is not -1, the control's being
         the last. It has their strata in a further column, named as the conditions' is."""

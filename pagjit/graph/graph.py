@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pagjit.arrays import Ints, Marks
-from pagjit.errors import InputError, counted, unknown_name
+from pagjit.errors import InputError, counted
 from pagjit.graph.drawing import views
 from pagjit.graph.drawing.drawing import Drawing, text_instead, why_not_shown
 from pagjit.graph.drawing.shading import ByPair, Numbers
@@ -18,6 +18,7 @@ from pagjit.graph.meaning import edge_table
 from pagjit.graph.neighbourhood import relatives, restrict, rows_around
 from pagjit.graph.parts import Kind, Parts, edge_ends
 from pagjit.graph.validation import checked_latent, checked_marks, named_square, rows_of
+from pagjit.graph.window import node_named
 from pagjit.showing import frame_of
 
 if TYPE_CHECKING:
@@ -139,9 +140,7 @@ class Graph:
 
     def index(self, name: object) -> int:
         """The row of `marks` that belongs to a node."""
-        if str(name) not in self._index:
-            raise unknown_name(name, self.names)
-        return self._index[str(name)]
+        return node_named(name, self._index)
 
     def edges(self, exogenous: str | Iterable[object] = ()) -> "pd.DataFrame":
         """A table of the edges, pointing right: left, edge, right, visible and meaning.

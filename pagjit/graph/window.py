@@ -3,13 +3,13 @@
 An edge repeats at every step. Its *link* is the copy that ends in the present.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pagjit.arrays import Ints, Marks
-from pagjit.errors import InputError
+from pagjit.errors import InputError, unknown_name
 from pagjit.graph.edges import SYMBOL_OF_MARKS
 from pagjit.graph.parts import NodeNames, Parts
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL
@@ -99,6 +99,19 @@ def split_name(name: str, series: Collection[str]) -> tuple[str, int | None]:
     stem, colon, digits = name.rpartition(":")
     has_lag = colon and digits.isascii() and digits.isdecimal() and name not in series
     return (stem, int(digits)) if has_lag else (name, None)
+
+
+def plain_name(name: object, nodes: Collection[str]) -> str:
+    """A name as a graph has it. In a window, `X:0` is another name for `X`."""
+    stem = str(name).removesuffix(":0")
+    return stem if str(name) not in nodes and f"{stem}:1" in nodes else str(name)
+
+
+def node_named(name: object, places: Mapping[str, int]) -> int:
+    """The place of a node."""
+    if (text := plain_name(name, places)) not in places:
+        raise unknown_name(name, tuple(places))
+    return places[text]
 
 
 def in_the_present(a: str, b: str, series: Collection[str]) -> tuple[str, str]:

@@ -52,6 +52,46 @@ def test_advice_names_knowledge_that_a_series_takes():
     assert "Knowledge(tiers=[['b:0'], ['a:0']])" in reason
 
 
+def test_lag_0_names_the_present(analysis):
+    assert str(analysis.effect("rain:0", "soil:0")) == str(analysis.effect("rain", "soil"))
+    assert analysis.explain("rain:0", "soil") == analysis.explain("rain", "soil")
+    with pytest.raises(InputError, match="must differ"):
+        analysis.effect("rain:0", "rain")
+
+
+def test_exogenous_names_a_series_which_may_follow_its_past(analysis):
+    def told(cause, effect, exogenous="rain"):
+        data = TimeSeries(river())
+        return pagjit.effect(analysis.result, data, cause, effect, exogenous=exogenous)
+
+    found = told("rain:2", "flow")
+    assert found.adjust == {"rain:3", "rain:4", "flow:3", "flow:4"}
+    assert found.low < 0.7 < found.high < 1
+    assert "rules out" in told("flow:2", "rain:1").reason
+    assert "knowledge" not in told("rain:1", "rain").reason
+    with pytest.raises(InputError, match="A whole series"):
+        told("rain:2", "flow", "rain:2")
+
+
+def test_a_baseline_is_a_recorded_value_and_not_a_centred_one():
+    random, school = np.random.default_rng(0), np.arange(1500) % 30
+    shared = random.normal(size=30)[school]
+    dose = np.digitize(shared + random.normal(size=1500), [-0.5, 0.5])
+    y = np.array([0, 1, 4])[dose] + 3 * shared + random.normal(size=1500)
+    graph = Graph.from_edges(["dose --> y"])
+
+    def found(column, **asked):
+        data = Grouped({"dose": column, "y": y, "school": school}, "school")
+        return pagjit.effect(graph, data, "dose", "y", **asked)
+
+    sizes = {key: size.estimate for key, size in found(10 * dose, baseline=10)._contrasts}
+    assert sizes == pytest.approx({"0": -1, "20": 3}, abs=0.25)
+    slope, down = found(5 * (dose == 2)), found(5 * (dose == 2), baseline=5)
+    assert (down.low, down.high) == pytest.approx((-5 * slope.high, -5 * slope.low))
+    named = found(np.where(dose == 2, "high", "low"), baseline="high")
+    assert named.estimate == pytest.approx(down.estimate)
+
+
 def test_a_missing_link_fails_the_fit(analysis):
     array = analysis.graph.to_tigramite()
     array[0, 2, 2] = ""

@@ -119,6 +119,9 @@ class Answerer:
 
     def _by_design(self, offered: list[str]) -> Effect:
         """A covariate that only adds precision is not worth a lost row or a larger error."""
+        if self._setting.series:
+            reason = reasons.by_design_in_time(self._pair[0], offered)
+            return self._identified(self._measurer.measure(offered), offered, reason)
         adjust = self._measurer.without_further_gaps(offered)
         if linked := self._measurer.linked_to_cause(offered):
             adjust = [name for name in offered if name in {*adjust, *linked}]

@@ -23,26 +23,30 @@ class Levels(NamedTuple):
     values: Floats
     baseline: int
     has_distances: bool  # whether a rise by 1 means something, and is what was asked for
+    is_centred: bool = False  # two values, less their groups' means: their contrast is a slope
 
     @property
     def steps(self) -> dict[Key, Step]:
         """From the baseline to each other level."""
         others = (k for k in range(len(self.labels)) if k != self.baseline)
-        return {self.labels[k]: (self.baseline, k) for k in others}
+        return {self.labels[k]: None if self.is_centred else (self.baseline, k) for k in others}
 
     def coded(self, rows: Rows) -> Rows:
-        """The rows, with the cause in their first column as a category."""
+        """The rows, with the cause in their first column as a category, or else in steps."""
         if rows.levels[0]:
             return rows
         values, seen = rows.values.copy(), ~np.isnan(rows.values[:, 0])
+        if self.is_centred:
+            values[:, 0] /= self.values[1 - self.baseline] - self.values[self.baseline]
+            return rows._replace(values=values)
         values[seen, 0] = np.searchsorted(self.values, values[seen, 0])
         return rows._replace(values=values, levels=np.r_[len(self.labels), rows.levels[1:]])
 
 
 def levels_of(sample: Sample, name: str, baseline: object) -> Levels | None:
     """The levels of a cause. None for a number with many values."""
-    column = sample.column(name)
-    rows = None if column.kind == "unused" else sample.rows([name])
+    column, recorded = sample.column(name), sample.uncentred(name)
+    rows = None if column.kind == "unused" else recorded.rows([name])
     if rows is None:
         if baseline is not None:
             raise InputError(f"A baseline needs rows in which {name!r} varies, and there are none.")
@@ -50,7 +54,8 @@ def levels_of(sample: Sample, name: str, baseline: object) -> Levels | None:
     is_category, cells = bool(rows.levels[0]), rows.values[:, 0]
     values = np.arange(float(rows.levels[0])) if is_category else np.unique(cells[~np.isnan(cells)])
     has_distances = not is_category and baseline is None
-    if has_distances and len(values) > (2 if rows.spent else _FEW):  # centred values are no arms
+    is_centred = recorded is not sample
+    if has_distances and len(values) > (2 if is_centred else _FEW):  # centred values are no arms
         return None
     if len(values) > _MOST:
         raise InputError(
@@ -61,7 +66,8 @@ def levels_of(sample: Sample, name: str, baseline: object) -> Levels | None:
         labels = tuple(column.levels[int(value)] for value in values)
     else:
         labels = tuple(repr(value).removesuffix(".0") for value in values.tolist())
-    return Levels(labels, values, _place(baseline, labels, name), has_distances)
+    place = _place(baseline, labels, name)
+    return Levels(labels, values, place, has_distances, is_centred and len(values) == 2)
 
 
 def _place(baseline: object, labels: tuple[str, ...], name: str) -> int:

@@ -77,8 +77,11 @@ class Measurer:
     """Answers one question from one sample, for any set to adjust for."""
 
     def __init__(self, sample: Sample, question: Question) -> None:
-        self.sample, self.question = sample, question
         self.levels = levels = levels_of(sample, question.cause, question.baseline)
+        self.sample = (
+            sample.uncentred(question.cause) if levels and not levels.is_centred else sample
+        )
+        self.question = question
         self._as_number = levels is None or (levels.has_distances and len(levels.labels) > 2)
         self._by_level = not self._as_number or sample.column(question.cause).kind == "ordinal"
         self._curves: list[tuple[list[str], Term]] = []  # each with the names of its columns

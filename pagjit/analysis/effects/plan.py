@@ -9,6 +9,7 @@ from pagjit.analysis.effects.criterion import Criterion
 from pagjit.analysis.effects.setting import Setting
 from pagjit.analysis.inputs.diagram import Diagram
 from pagjit.arrays import Flags
+from pagjit.graph.window import split_name
 from pagjit.kernels.graphs.ancestry import (
     TO_CHILDREN,
     TO_POSSIBLE_CHILDREN,
@@ -43,7 +44,11 @@ def plan_for(diagram: Diagram, setting: Setting) -> Plan:
     if setting.ruled_out:
         return Plan("ruled out", [])
     # A search may miss that a covariate follows from the cause, so only knowledge may offer one.
-    by_design = Plan("by design", named(diagram, setting.before & diagram.measured))
+    offered = setting.before & diagram.measured
+    if setting.series:  # the cause's past may confound, and the effect's adds most precision
+        stems = np.array([split_name(name, setting.series)[0] for name in diagram.names])
+        offered &= np.isin(stems, stems[[setting.x, setting.y]])
+    by_design = Plan("by design", named(diagram, offered))
     if setting.exogenous[setting.x] and setting.learned:
         return by_design
     criterion = criterion_for(diagram, diagram.names[setting.x], diagram.names[setting.y])

@@ -51,6 +51,14 @@ def by_design(cause: str, names: Sequence[str]) -> str:
     return f"{text} For precision, the estimate adjusts for {in_words(names)}." if names else text
 
 
+def by_design_in_time(cause: str, names: Sequence[str]) -> str:
+    """The same, for a lag of an exogenous series."""
+    return (
+        f"{cause} is of an exogenous series, so only its own past can confound its effect. The "
+        f"estimate adjusts for {in_words(names)}."
+    )
+
+
 def not_by_chance(cause: str, linked: Sequence[str], names: Sequence[str]) -> str:
     """What is left of an exogenous cause's claim, when it depends on what comes before it."""
     return (

@@ -7,10 +7,12 @@ import numpy as np
 from pagjit.analysis.inputs.diagram import Diagram, as_diagram, flags_of, graph_of
 from pagjit.arrays import Flags, Ints
 from pagjit.data.sample import Sample
-from pagjit.errors import InputError, unknown_name
+from pagjit.errors import InputError
 from pagjit.graph.convert import Names
 from pagjit.graph.graph import Graph
 from pagjit.graph.knowledge.knowledge import Knowledge, lay_out
+from pagjit.graph.knowledge.names import Finder
+from pagjit.graph.window import node_named, split_name
 from pagjit.search.results.result import Result
 
 
@@ -28,7 +30,9 @@ class Setting(NamedTuple):
     @property
     def before(self) -> Flags:
         """The nodes that are known not to follow from the cause."""
-        before: Flags = self.exogenous | ((self.tier >= 0) & (self.tier < self.tier[self.x]))
+        before: Flags = (self.tier >= 0) & (self.tier < self.tier[self.x])
+        if not self.series:  # an exogenous series may follow its own past
+            before |= self.exogenous
         before[[self.x, self.y]] = False
         return before
 
@@ -50,9 +54,14 @@ def setting_for(
     x, y = pair_of(graph.names, cause, effect)
     given = source.options.get("knowledge") if isinstance(source, Result) else None
     known = lay_out(sample.knowledge(given) or Knowledge(), graph.names, quiet=True)
-    designed = known.exogenous | flags_of(graph, exogenous, "exogenous")
-    ruled_out = known.rules_out(x, y) or designed[y]
     series = () if sample.window is None else sample.window.series
+    designed = known.exogenous | flags_of(graph, exogenous, "exogenous")
+    if series:
+        stems = np.array([split_name(name, series)[0] for name in graph.names])
+        designed = np.isin(stems, _whole_series(graph, designed, given, series))
+        designed &= stems[x] != stems[y]  # which says nothing of a series' effect on itself
+        exogenous = ()
+    ruled_out = known.rules_out(x, y) or designed[y]
     setting = Setting(x, y, known.tier, designed, ruled_out, learned, series)
 
     # Whatever marks a search put at an exogenous cause, they do not count against it.
@@ -74,12 +83,21 @@ def setting_for(
     return diagram._replace(measured=measured), setting
 
 
+def _whole_series(
+    graph: Graph, named: Flags, given: Knowledge | None, series: tuple[str, ...]
+) -> list[str]:
+    """The series that are exogenous, by the argument or by the search's knowledge."""
+    names = [graph.names[v] for v in np.flatnonzero(named)]
+    for name in (name for name in names if name not in series):
+        raise InputError(f"A whole series is exogenous, not one lag such as {name!r}.")
+    finder, told = Finder(series, quiet=True), () if given is None else given.exogenous
+    return names + [series[j] for name in told for j in finder.meant_by(name)]
+
+
 def pair_of(names: tuple[str, ...], cause: str, effect: str) -> tuple[int, int]:
     """The nodes of the cause and of the effect."""
-    for name in (cause, effect):
-        if str(name) not in names:
-            raise unknown_name(name, names)
-    x, y = names.index(str(cause)), names.index(str(effect))
+    places = {name: v for v, name in enumerate(names)}
+    x, y = node_named(cause, places), node_named(effect, places)
     if x == y:
         raise InputError(f"The cause and the effect must differ, but both are {cause!r}.")
     return x, y

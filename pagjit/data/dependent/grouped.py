@@ -1,7 +1,5 @@
 """Rows nested in groups, in no order."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from pagjit.arrays import Ints
@@ -21,7 +19,7 @@ from pagjit.data.dependent.within import (
 )
 from pagjit.data.names import Chosen
 from pagjit.data.origin import Origin
-from pagjit.data.sample import Input, Rows, Sample, Typing
+from pagjit.data.sample import Input, Sample, Typing
 from pagjit.data.table.gaps import MIN_ROWS, complete_rows
 from pagjit.data.table.sample import doubted_table
 from pagjit.data.table.table import Table, describe, warn_of_unused
@@ -92,11 +90,6 @@ class _Groups(WithinSample):
 
     def _clusters(self) -> Ints | None:
         return self._groups if self._are_many else None
-
-    def rows(self, names: Sequence[str]) -> Rows:
-        rows = super().rows(names)
-        used = np.unique(self._groups[np.isnan(rows.values).sum(axis=1) == 0])
-        return rows._replace(spent=max(len(used) - 1, 0))
 
     def describe(self) -> str:
         return f"{describe(self._table)}\n  within {self._cost + 1:,} groups, by {self._by}"

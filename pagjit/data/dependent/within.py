@@ -49,6 +49,7 @@ class WithinSample(Sample):
         self._whole, self._baselines, self._searched = whole, baselines, searched
         self._terms: dict[tuple[bool, int], Terms] = {}
         self._drawn: Ints | None = None
+        self._uncentred: str | None = None
         self._cost = baselines.of_rows(searched).cost if searched.any() else 0
 
     @abstractmethod
@@ -152,6 +153,13 @@ class WithinSample(Sample):
         other.columns = {**self.columns, **dict.fromkeys(lost, UNUSED)}
         return other
 
+    def uncentred(self, name: str) -> Sample:
+        if not self._baselines.cost:
+            return self
+        other = copy.copy(self)
+        other._uncentred = name
+        return other
+
     def rows(self, names: Sequence[str]) -> Rows:
         """Numbers, and categories of two levels, less their baselines but with the overall mean.
 
@@ -161,9 +169,11 @@ class WithinSample(Sample):
         places = {name: k for k, name in enumerate(self._whole.active_names)}
         chosen = [places[name] for name in names]
         values, levels = self._whole.values.take(chosen, axis=1), self._whole.levels[chosen]
-        complete, is_number = np.isnan(values).sum(axis=1) == 0, levels <= 2
+        complete, spent = np.isnan(values).sum(axis=1) == 0, 0
+        is_number = (levels <= 2) & [name != self._uncentred for name in names]
         if self._baselines.cost and complete.any() and is_number.any():
-            wide = [(j, level) for j in np.flatnonzero(~is_number) for level in range(1, levels[j])]
+            spent, kept = self._baselines.of_rows(complete).cost, np.flatnonzero(~is_number)
+            wide = [(j, level) for j in kept for level in np.unique(values[complete, j])[1:]]
             flags = np.array([values[:, j] == level for j, level in wide], np.float64)
             flags = flags.reshape(len(wide), len(values)).T
             numbers = values[:, is_number]
@@ -173,7 +183,7 @@ class WithinSample(Sample):
                 left += (flags - centred) @ np.linalg.lstsq(centred[complete], left[complete])[0]
             values[:, is_number] = left + (numbers - left)[complete].mean(axis=0)
             levels = np.where(is_number, 0, levels)
-        return Rows(values, levels, self._clusters())
+        return Rows(values, levels, self._clusters(), spent)
 
     def vet(self, modelling: Modelling) -> None:
         """All that a regression should know was said when the input was typed."""

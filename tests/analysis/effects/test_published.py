@@ -54,4 +54,6 @@ def test_students_ten_pairs():
     found = effect(pagjit.Grouped(table, "ID"), "group", "extra", known)
     assert (found.low, found.high) == pytest.approx((0.70, 2.46), abs=0.06)
     table.loc[0, "group"] = 2  # its centred values are now three, and are no arms
-    assert effect(pagjit.Grouped(table, "ID"), "group", "extra", known).contrasts.empty
+    found = effect(pagjit.Grouped(table, "ID"), "group", "extra", known)
+    assert found.contrasts["level"].tolist() == ["2"]
+    assert found.estimate == pytest.approx(14.6 / 9)  # the mean difference of the other nine pairs
