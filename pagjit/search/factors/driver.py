@@ -68,7 +68,7 @@ def _measure(
     residuals = (correlation - model.covariance())[np.triu_indices(len(variables), 1)]
     problem.stats["residual"] = residual = math.sqrt(np.mean(residuals**2))
     if not problem.control.stopped:
-        warn_of_items(model, [problem.names[v] for v in variables], residual, n)
+        warn_of_items(model, items, [problem.names[v] for v in variables], residual)
     among = model.among[np.ix_(order, order)]
     return Factors(model.loadings[:, order], among, model.errors), gain[order]
 

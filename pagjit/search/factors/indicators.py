@@ -9,7 +9,7 @@ from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.names import discrete_positions, several
 from pagjit.errors import InputError, listing, warn
 from pagjit.search.factors.fitting import Factors
-from pagjit.search.factors.measurement import LEAST_ITEMS
+from pagjit.search.factors.measurement import LEAST_ITEMS, Items, merged_factors
 from pagjit.search.runtime.problem import Problem
 
 _POOR_FIT = 0.08  # Hu and Bentler's limit for the root mean square of the residuals
@@ -43,11 +43,11 @@ def _check(problem: Problem, is_item: Flags) -> None:
             )
 
 
-def warn_of_items(model: Factors, names: Sequence[str], residual: float, n: float) -> None:
+def warn_of_items(model: Factors, items: Items, names: Sequence[str], residual: float) -> None:
     """`residual` is the root mean square of what the model leaves of the items' correlations."""
 
-    def named(items: Ints) -> str:
-        return listing(sorted(names[i] for i in items))
+    def named(some: Ints) -> str:
+        return listing(sorted(names[i] for i in some))
 
     if not model.count:
         warn(
@@ -66,7 +66,13 @@ def warn_of_items(model: Factors, names: Sequence[str], residual: float, n: floa
             f"A factor has only the items {named(np.flatnonzero(model.main == f))}. Two cannot "
             "tell a factor from a shared error, or which is the better measure: doubt its edges."
         )
-    if residual**2 - 1 / n > _POOR_FIT**2:
+    for these, those, alike in merged_factors(model, items):
+        first, second = sorted([named(these), named(those)])
+        warn(
+            f"One factor may stand for two or more close traits: one behind {first} and another "
+            f"behind {second} fit better, but correlate by {alike:.2f}."
+        )
+    if residual**2 - 1 / items.n > _POOR_FIT**2:
         warn(
             f"The factors fit the indicators poorly: they miss their correlations by {residual:.2f}"
             f" (root mean square; the usual limit is {_POOR_FIT}). Some may cause others."

@@ -19,6 +19,7 @@ _LEAST_LOADING, _LEAST_SECOND = 0.2, 0.3  # an item's first loading, and any oth
 LEAST_ITEMS = 3  # that it takes to tell a factor's loadings
 _LEAST_SHARED = 0.2  # the correlation of two errors
 _MOST_ALIKE = 0.85  # the correlation of two factors, beyond which they are usually taken as one
+_THE_SAME = 0.93  # and that beyond which the difference is not worth a word
 _CANDIDATES = 60  # the additions that get a close look, each time
 _SEED = 1e-6  # makes a parameter of a zero
 
@@ -69,20 +70,35 @@ def _with_one_more(model: Factors, items: Items) -> Iterator[Factors]:
     """Rotated afresh; or, since a shared error can mislead that, with one factor cut in two."""
     if (rotated := _plain_model(model.count + 1, items, LEAST_ITEMS)) is not None:
         yield rotated
+    for f, rows, halves, near in _cuts(model, items):
+        if _is_sound(_simple(halves, near), LEAST_ITEMS):  # a cheap look, before the whole fit
+            loadings = np.pad(model.loadings, ((0, 0), (0, 1)))
+            loadings[np.ix_(rows, np.array([f, -1]))] = halves
+            if _is_sound(split := _simple(loadings, items), least_items=2):
+                yield split
+
+
+def _cuts(model: Factors, items: Items) -> Iterator[tuple[int, Ints, Floats, Items]]:
+    """Each large factor, its items, their loadings as the residuals part them, and those alone."""
     residuals = items.correlation - model.covariance()
-    for f in np.flatnonzero(model.sizes >= 2 * LEAST_ITEMS):
+    for f in np.flatnonzero(model.sizes >= 2 * LEAST_ITEMS).tolist():
         rows = np.flatnonzero(model.main == f)
         own, square = model.loadings[rows, f], np.ix_(rows, rows)
         leaning = np.linalg.eigh(residuals[square]).eigenvectors[:, -1] * np.sign(own)
         cut = np.clip(np.count_nonzero(leaning < 0), LEAST_ITEMS, len(rows) - LEAST_ITEMS)
         leaves = leaning.argsort().argsort() < cut
         halves = np.column_stack([own * ~leaves, own * leaves])
-        near = items._replace(correlation=items.correlation[square])
-        if _is_sound(_simple(halves, near), LEAST_ITEMS):  # a cheap look, before the whole fit
-            loadings = np.pad(model.loadings, ((0, 0), (0, 1)))
-            loadings[np.ix_(rows, np.array([f, -1]))] = halves
-            if _is_sound(split := _simple(loadings, items), least_items=2):
-                yield split
+        yield f, rows, halves, items._replace(correlation=items.correlation[square])
+
+
+def merged_factors(model: Factors, items: Items) -> Iterator[tuple[Ints, Ints, float]]:
+    """The halves of each factor that two would explain better, and how those correlate."""
+    for _, rows, halves, near in _cuts(model, items):
+        wholes = halves.sum(axis=1, keepdims=True)
+        one, two = (_refined(_simple(each, near), near) for each in (wholes, halves))
+        alike = abs(float(two.among[0, 1]))
+        if near.bic(two) < near.bic(one) and alike < _THE_SAME and two.sizes.min() >= LEAST_ITEMS:
+            yield rows[two.main == 0], rows[two.main == 1], alike
 
 
 def _turned(model: Factors) -> Factors:

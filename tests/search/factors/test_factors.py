@@ -228,3 +228,13 @@ def test_collinear_items_and_too_few_rows_give_a_model():
     assert sorted(map(sorted, scales)) == [[*[*ITEMS][:4], "a5"], [*ITEMS][4:]]
     with pytest.warns(DataWarning):
         assert pagjit.check_pag(search(questionnaire(1).data.head(5), "all").graph)
+
+
+def test_two_traits_too_close_to_tell_apart_get_a_warning():
+    rng = np.random.default_rng(0)
+    traits = rng.multivariate_normal([0, 0], [[1, 0.89], [0.89, 1]], 5000).repeat(4, axis=1)
+    frame = pd.DataFrame(traits + rng.normal(size=traits.shape), columns=list(ITEMS))
+    with pytest.warns(DataWarning, match="behind 'a1', 'a2', 'a3', 'a4' and another behind 'b1'"):
+        assert len(search(frame, "all").hidden) == 1
+    one = pd.DataFrame(traits[:, :1] + rng.normal(size=traits.shape), columns=list(ITEMS))
+    assert len(search(one, "all").hidden) == 1  # and no warning
