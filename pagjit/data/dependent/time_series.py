@@ -198,10 +198,11 @@ def _warn_of_windows(line: Timeline, layout: Layout, sample: SeriesSample) -> No
                 "uses them all."
             )
     if sample.is_short:
+        blind = ' lags="auto" may miss longer lags here; give lags if you expect them.'
         warn(
             f"The units have only about {sample.steps_per_unit:.0f} windows each. Removing the "
             "means of so short a panel biases lagged links (Nickell's bias), most of all those of "
-            "a series to its own past. Links within a step suffer least."
+            f"a series to its own past. Links within a step suffer least.{blind * layout.is_chosen}"
         )
 
 

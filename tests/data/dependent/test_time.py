@@ -127,7 +127,7 @@ def test_a_short_panel_is_doubted():
 
 def test_the_bias_of_a_panels_means_is_not_taken_for_longer_lags():
     frame = river(6000).assign(firm=np.arange(6000) // 20)[["rain", "wind", "firm"]]
-    with pytest.warns(DataWarning, match="Nickell"):
+    with pytest.warns(DataWarning, match="Nickell.*may miss longer lags"):
         assert as_sample(TimeSeries(frame, unit="firm"), Typing()).window.lags == 1
 
 
