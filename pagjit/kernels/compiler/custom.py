@@ -127,6 +127,9 @@ class _EntryLibrary(_Library):
         for function in self._final_module.functions:
             if not function.is_declaration and function.name != self.name:
                 function.linkage = "internal"
+        for variable in self._final_module.global_variables:
+            if variable.linkage == llvm.Linkage.common:  # an environment, which few functions use
+                variable.linkage = "linkonce_odr"
         # Our loops are short, so unrolling them would only give the back end more to do.
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_unrolling = tuning.loop_interleaving = tuning.slp_vectorization = False
@@ -134,6 +137,10 @@ class _EntryLibrary(_Library):
         passes = builder.getModulePassManager()
         passes.add_refprune_pass()
         passes.run(self._final_module, builder)
+
+    def _get_module_for_linking(self) -> Any:
+        """Callers link the body, so the cache needs only this name beside the machine code."""
+        return llvm.parse_assembly(f'define void @"{self.name}"() {{ ret void }}')
 
 
 class _Entry(CPUDispatcher):  # type: ignore[misc]
