@@ -14,7 +14,7 @@ _MOST_ROWS, _MOST_COLUMNS = 100_000, 20  # so that a large table never pays for 
 def warn_of_counts(table: Table) -> None:
     """Its rows show no dependence at all, whatever the counts hold."""
     names, values = table.active_names, table.values
-    if len(values) > _MOST_ROWS or len(names) > _MOST_COLUMNS:
+    if len(values) > _MOST_ROWS or len(names) > _MOST_COLUMNS or not table.summary.may_be_whole:
         return
     for k in (k for k, name in enumerate(names) if name.casefold() in _COUNT_NAMES):
         if table.levels[k] or not ((values[:, k] >= 0) & (values[:, k] % 1 == 0)).all():

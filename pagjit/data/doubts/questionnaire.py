@@ -14,6 +14,8 @@ _LINKED, _KEPT, _RAISED = 0.2, 0.25, 0.15
 
 def warn_of_questionnaire(table: Table) -> None:
     """Suggest `indicators` if the columns on short scales go together as items do."""
+    if not table.summary.may_be_whole:
+        return
     low, steps = table.summary.low, table.summary.high / 2 - table.summary.low / 2
     is_short = (steps >= _STEPS[0] / 2) & (steps <= _STEPS[1] / 2) & (low == low.round())
     if np.count_nonzero(is_short) < _LEAST_ITEMS:

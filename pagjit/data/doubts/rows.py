@@ -15,8 +15,9 @@ from pagjit.arrays import Flags, Floats, Ints
 from pagjit.data.files.cells import are_dates
 from pagjit.data.table.table import Table
 from pagjit.errors import listing, warn
+from pagjit.kernels.moments.summary import FIRST_ROWS
 
-_LEAST_ROWS, _FIRST_ROWS, _MOST_ROWS = 40, 256, 4000
+_LEAST_ROWS, _MOST_ROWS = 40, 4000
 _MOST_COLUMNS, _MOST_KEYS = 32, 6
 _SURE = 4.0  # standard errors
 _LEAST_MEMORY = 0.2  # as a correlation with the row before; less inflates no test by a tenth
@@ -30,7 +31,7 @@ def warn_of_dependent_rows(table: Table, data: object) -> None:
     """Name the input that allows for it, and the column to give it."""
     if len(table.values) < _LEAST_ROWS or len(table.active) < 2:
         return
-    key, members = _find_groups(table)
+    key, members = _find_groups(table) if table.summary.may_be_whole else (None, [])
     if key is not None:
         name, time = table.active_names[key], _time_column(table, data, key)
         in_time = f"TimeSeries(data, time={time!r}, unit={name!r}) (--time, --unit)"
@@ -78,12 +79,11 @@ def _find_memory(table: Table) -> list[str]:
     In a table that is merely sorted by one column, that leaves only this one. Whatever depends on
     it along a curve is cleared by a polynomial in the row's number.
     """
-    first = _memory(_standardised(table, slice(_FIRST_ROWS), slice(None)))
-    rows = min(len(table.values), _MOST_ROWS)
-    if (first > max(_LEAST_MEMORY, 3 / math.sqrt(min(rows, _FIRST_ROWS)))).sum() < 2:
+    first, rows = np.abs(table.summary.memory), min(len(table.values), _MOST_ROWS)
+    if np.count_nonzero(first > max(_LEAST_MEMORY, 3 / math.sqrt(min(rows, FIRST_ROWS)))) < 2:
         return []
     columns = np.argsort(-first, kind="stable")[: min(_MOST_COLUMNS, rows // 8)]
-    columns = np.union1d(columns, np.flatnonzero(_is_sorted(table, _FIRST_ROWS, slice(None)))[:4])
+    columns = np.union1d(columns, np.flatnonzero(_is_sorted(table, FIRST_ROWS, slice(None)))[:4])
     values = _standardised(table, slice(rows), columns)
     is_sorted = _is_sorted(table, rows, columns)
     if (~is_sorted).sum() < 2:
@@ -133,7 +133,7 @@ def _find_groups(table: Table) -> tuple[int | None, list[str]]:
     """The column of labels that explains much of the most others, and those, if they are two."""
     best: tuple[int | None, list[str]] = None, []
     keys = _possible_keys(table)
-    first = _standardised(table, slice(2 * _FIRST_ROWS), _some_columns(table)) if keys else None
+    first = _standardised(table, slice(2 * FIRST_ROWS), _some_columns(table)) if keys else None
     for key in (k for k in keys if first is not None and _may_explain(table, k, first)):
         members = _explained_by(table, key)
         if len(members) > max(1, len(best[1])):
@@ -164,7 +164,7 @@ def _may_explain(table: Table, key: int, first: Floats) -> bool:
     labels = table.values[: len(first), key]
     order = np.argsort(labels)
     alike = np.flatnonzero(np.diff(labels[order]) == 0)
-    if len(alike) < _FIRST_ROWS or len(labels) - len(alike) < _LEAST_GROUPS:
+    if len(alike) < FIRST_ROWS or len(labels) - len(alike) < _LEAST_GROUPS:
         return True  # these rows cannot tell
     shared = np.einsum("ij,ij->j", first[order[alike]], first[order[alike + 1]]) / len(alike)
     is_alike = shared > _LEAST_SHARE * np.einsum("ij,ij->j", first, first) / len(first)

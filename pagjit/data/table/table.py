@@ -30,7 +30,8 @@ class Table:
     @property
     def active_names(self) -> tuple[str, ...]:
         """The names of the columns of `values`."""
-        return tuple(self.names[j] for j in self.active)
+        are_all = len(self.active) == len(self.names)
+        return self.names if are_all else tuple(self.names[j] for j in self.active)
 
     @property
     def has_gaps(self) -> bool:

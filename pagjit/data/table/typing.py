@@ -36,7 +36,9 @@ def as_table(data: object, typing: Typing) -> Table:
     values = read_only_rows(typed.values)
     summary = summarise(values)
     left_out = {j: why for j, why in _unusable(typed, summary).items() if names[j] not in spare}
-    active = tuple(j for j, name in enumerate(names) if j not in left_out and name not in spare)
+    active = tuple(range(len(names)))
+    if left_out or spare:
+        active = tuple(j for j in active if j not in left_out and names[j] not in spare)
     if left_out:
         warn_of_unused(names, left_out, any_remain=bool(active))
     columns = {names[j]: column for j, column in sorted(typed.columns.items()) if column != NUMBER}

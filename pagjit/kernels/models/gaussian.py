@@ -83,8 +83,8 @@ def _fetch(model: Gaussian, pivot: int, shortlist: Nodes, width: int) -> int:
 
 
 @inline
-def _fill_panel(model: Gaussian, y: int, parents: Ints, shortlist: Nodes) -> float:
-    """Eliminate the parents and then y, and return y's residual variance.
+def _fill_panel(model: Gaussian, y: int, parents: Ints, shortlist: Nodes) -> int:
+    """Eliminate the parents, and return y's column.
 
     Successive sets tend to begin alike, so rows that are already right are kept.
     """
@@ -92,40 +92,49 @@ def _fill_panel(model: Gaussian, y: int, parents: Ints, shortlist: Nodes) -> flo
     source = model.excerpt[: len(shortlist)] if len(shortlist) else model.correlation
     width, owner = (len(source) + k + WIDTH - 1) // WIDTH * WIDTH, y if len(shortlist) else -1
     valid = min(kept[_ROWS], k) if kept[_WIDTH] >= width and kept[_OWNER] == owner else 0
-    first, variance = 0, 1.0
+    first = 0
     while first < valid and pivots[first] == parents[first]:
         first += 1
-    for i in range(first, k + 1):
-        pivots[i] = pivot = parents[i] if i < k else y
+    for i in range(first, k):
+        pivots[i] = pivot = parents[i]
         if len(shortlist):
             pivot = _fetch(model, pivot, shortlist, width)
-        variance = eliminate(model.panel, source, i, pivot, 0, width)
+        eliminate(model.panel, source, i, pivot, 0, width)
     kept[_ROWS], kept[_WIDTH], kept[_OWNER] = k, width, owner
-    return variance
+    return _fetch(model, y, shortlist, width) if len(shortlist) else y
 
 
 @inline
-def _note_wants(model: Gaussian, k: int, variance: float, addable: Flags, moves: Moves) -> None:
-    """With k parents and then y in the panel, fill `left` and note what is worth adding."""
-    rows, weights, listed = model.panel.rows, model.panel.weights, moves.listed[0]
-    size = listed if listed else len(addable)
+def _note_wants(model: Gaussian, k: int, own: int, addable: Flags, moves: Moves) -> float:
+    """With k parents in the panel, eliminate y's column, fill `left`, and note what is worth
+    adding, all in one pass. Return y's residual variance."""
+    (rows, weights, multipliers), listed = model.panel, moves.listed[0]
+    source, size = (model.excerpt, listed) if listed else (model.correlation, len(addable))
+    variance, count = source[own, own], moves.length[0]
+    for j in range(k):
+        multipliers[j] = rows[j, own] * weights[j]
+        variance -= multipliers[j] * rows[j, own]
     may_grow = variance > SINGULAR and k + 1 < len(model.pivots)
+    least, passing = model.threshold * variance if may_grow else math.inf, 0
     for start in range(0, size + k, WIDTH):
-        covariance = load(rows, k, start)
-        left = times(1.0, 1.0)
+        covariance, left = load(source, own, min(start, source.shape[1] - WIDTH)), times(1.0, 1.0)
         for j in range(k):
             row = load(rows, j, start)
+            covariance = minus(covariance, times(multipliers[j], row))
             left = minus(left, times(times(weights[j], row), row))
+        store(rows, k, start, covariance)
         store(model.left, 0, start, left)
-        passing = above(times(covariance, covariance), times(model.threshold * variance, left))
-        while passing and may_grow:
-            column = start + lowest_bit(passing)
+        bits = above(times(covariance, covariance), times(least, left)) & above(left, SINGULAR)
+        passing |= (bits & (1 << min(max(size - start, 0), WIDTH)) - 1) << (start & WIDTH)
+        # The loop's end is hard to predict, so it takes two vectors at a time, and has no branch.
+        while passing and (start & WIDTH or start + WIDTH >= size):
+            column = (start & ~WIDTH) + lowest_bit(passing)
             passing &= passing - 1
-            if column >= size:
-                break
-            x = moves.shortlist[column] if listed else column
-            if addable[x] and model.left[0, column] > SINGULAR:
-                note(moves, x, rows[k, column] ** 2 / (variance * model.left[0, column]))
+            moves.variable[count] = x = moves.shortlist[column] if listed else column
+            moves.strength[count] = rows[k, column] ** 2 / (variance * model.left[0, column])
+            count += addable[x]
+    moves.length[0] = count
+    return float(max(variance, SINGULAR))
 
 
 @implements(evaluate, Gaussian)
@@ -133,8 +142,8 @@ def _evaluate(model: Gaussian, y: int, parents: Ints, addable: Flags, moves: Mov
     k, listed = len(parents), moves.listed[0]
     if k >= len(model.pivots):  # they can only have been required, and they outnumber the rows
         return model.n * math.log(SINGULAR) + model.cost * k
-    variance = max(_fill_panel(model, y, parents, moves.shortlist[:listed]), SINGULAR)
-    _note_wants(model, k, variance, addable, moves)
+    own = _fill_panel(model, y, parents, moves.shortlist[:listed])
+    variance = _note_wants(model, k, own, addable, moves)
     size = listed if listed else len(addable)
     for j in range(k):
         # In a parent's unit column: minus its coefficient, and one less its precision.

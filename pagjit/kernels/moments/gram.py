@@ -2,7 +2,8 @@
 
 BLAS does the arithmetic, on blocks whose shapes depend on the table's alone, so the number of
 threads changes no bit. Its rounding may depend on where a column stands, so it is handed the
-columns in an order of their own values.
+columns in an order of their own values. That, and holding it to one thread, would cost a narrow
+table more than the arithmetic, so one small kernel serves those.
 """
 
 import math
@@ -25,6 +26,7 @@ Block = tuple[slice, slice]
 
 _BLOCK, _DEPTH = 512, 1024  # the columns and the rows of one product, which takes some 10 ms
 _TELLING_ROWS = 64  # that put the columns in order
+_NARROW, _STRIP = 4 * WIDTH, 64  # columns; and rows of those that fit in the nearest cache
 _BAND = 4 * WIDTH  # rows of the factor to one kernel call
 
 
@@ -60,14 +62,18 @@ class Gram:
     def __init__(self, size: int, crew: Crew) -> None:
         self._matrix, self._crew = new_rows(size, size + WIDTH), crew
         self._order: Ints | None = None
-        parts = _slices(0, size)
-        self._blocks = [(down, across) for i, down in enumerate(parts) for across in parts[i:]]
+        if size <= _NARROW:
+            self._matrix.fill(0)
 
     def add(self, rows: Floats, scaling: Floats | None = None) -> None:
         """Add z.T @ z, for z the rows or `(rows / 2 - scaling[0]) * scaling[1] - scaling[2]`."""
         size, rows = len(self._matrix), read_only_rows(rows)
         scaling = np.repeat([[0.0], [2.0], [0.0]], size, axis=1) if scaling is None else scaling
-        room = np.empty((min(len(rows), _DEPTH), size))
+        if size <= _NARROW:
+            strip, scaling = new_rows(_STRIP, size + WIDTH), np.ascontiguousarray(scaling)
+            return _add_narrow(rows, scaling, strip, self._matrix, self._crew.stop)
+        room, parts = np.empty((min(len(rows), _DEPTH), size)), _slices(0, size)
+        blocks = [(down, across) for i, down in enumerate(parts) for across in parts[i:]]
         for top in range(0, len(rows), _DEPTH):
             if self._crew.stop[0]:
                 return
@@ -75,7 +81,7 @@ class Gram:
             if self._order is None:
                 self._order = _order_by_values(chunk, scaling)
             _standardise(chunk, self._order, scaling.take(self._order, axis=1), room)
-            self._crew.each(partial(self._multiply, room[: len(chunk)], is_first), self._blocks)
+            self._crew.each(partial(self._multiply, room[: len(chunk)], is_first), blocks)
 
     def _multiply(self, z: Floats, is_first: bool, block: Block) -> None:
         left, right = z[:, block[0]].T, z[:, block[1]]
@@ -87,13 +93,14 @@ class Gram:
     def finish(self, bound: float = math.inf) -> Floats:
         """The sum, with no entry beyond `bound`. If the crew was stopped, it is the identity."""
         matrix, size = self._matrix, len(self._matrix)
-        if self._order is None or self._crew.stop[0]:
+        if (self._order is None and size > _NARROW) or self._crew.stop[0]:
             matrix.fill(0)
             np.fill_diagonal(matrix, self._crew.stop[0])
         else:
             _mirror(matrix, bound)
             matrix[:, size:] = 0
-            rearrange(matrix, self._order.argsort())
+            if self._order is not None:
+                rearrange(matrix, self._order.argsort())
         return matrix
 
 
@@ -110,6 +117,30 @@ def _standardise(rows: Floats, order: Ints, scaling: Floats, out: Floats) -> Non
             out[r, j] = rows[r, order[j]]
         for j in range(len(order)):  # As one loop, these two are not vectorised.
             out[r, j] = (out[r, j] / 2 - scaling[0, j]) * scaling[1, j] - scaling[2, j]
+
+
+@entry
+def _add_narrow(rows: Floats, scaling: Floats, strip: Floats, total: Floats, stop: Flags) -> None:
+    """Add to the upper triangle, two rows at a time. Every sum runs down the table in order."""
+    size = len(total)
+    for top in range(0, len(rows), len(strip)):
+        if stop[0]:
+            return
+        depth = min(len(strip), len(rows) - top)
+        for r in range(depth):
+            store(strip, r, size, times(0.0, 0.0))
+            for j in range(size):
+                strip[r, j] = (rows[top + r, j] / 2 - scaling[0, j]) * scaling[1, j] - scaling[2, j]
+        for i in range(0, size, 2):
+            k = min(i + 1, size - 1)
+            for start in range(i - i % 8, size, WIDTH):
+                first, second = load(total, i, start), load(total, k, start)
+                for r in range(depth):
+                    z = load(strip, r, start)
+                    first = minus(first, times(-strip[r, i], z))
+                    second = minus(second, times(-strip[r, k], z))
+                store(total, i, start, first)
+                store(total, k, start, second)
 
 
 @entry

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pagjit.arrays import Floats
-from pagjit.kernels.compiler.jit import entry
+from pagjit.kernels.compiler.jit import entry, inline
 
 
 class Summary(NamedTuple):
@@ -26,9 +26,22 @@ class Summary(NamedTuple):
     mean: Floats  # of d: what rounding left
     variance: Floats
     kurtosis: Floats  # 3 for a normal column; about the rows over the few that hold the variance
+    memory: Floats  # in the `FIRST_ROWS`, the correlation of d with the row before; 0 for a gap
+
+    @property
+    def may_be_whole(self) -> bool:
+        """False if no column holds whole numbers alone, as scales, counts and labels do."""
+        return any(map(float.is_integer, self.low.tolist()))
 
 
-_LOW, _HIGH, _PRESENT, _CENTRE, _SCALE, _MEAN, _VARIANCE, _KURTOSIS = range(len(Summary._fields))
+FIRST_ROWS = 256
+_LOW, _HIGH, _PRESENT, _CENTRE, _SCALE, _MEAN, _VARIANCE, _KURTOSIS, _MEMORY = range(9)
+
+
+@inline
+def _deviation(values: Floats, out: Floats, r: int, j: int) -> float:
+    d = (values[r, j] / 2 - out[_CENTRE, j]) * out[_SCALE, j]
+    return 0.0 if math.isnan(d) else float(d)
 
 
 @entry
@@ -51,11 +64,14 @@ def _summarise(values: Floats, out: Floats) -> None:
         out[_SCALE, j] = 1 / (high - low)
     for r in range(rows):
         for j in range(columns):
-            d = (values[r, j] / 2 - out[_CENTRE, j]) * out[_SCALE, j]
-            d = 0.0 if math.isnan(d) else d
+            d = _deviation(values, out, r, j)
             out[_MEAN, j] += d
             out[_VARIANCE, j] += d * d
             out[_KURTOSIS, j] += (d * d) * (d * d)
+        for j in range(columns if 0 < r < FIRST_ROWS else 0):
+            out[_MEMORY, j] += _deviation(values, out, r, j) * _deviation(values, out, r - 1, j)
+        for j in range(columns if r + 1 == min(rows, FIRST_ROWS) else 0):
+            out[_MEMORY, j] /= out[_VARIANCE, j] + 1e-20
     for j in range(columns):
         out[_MEAN, j] /= out[_PRESENT, j]
         out[_VARIANCE, j] = out[_VARIANCE, j] / out[_PRESENT, j] - out[_MEAN, j] * out[_MEAN, j]
