@@ -42,7 +42,7 @@ def search_with_conditions(
     algorithm: str, driver: Callable[[Problem], Outcome], problem: Problem, options: dict[str, Any]
 ) -> Result:
     """Run a driver on the joint problem, and give its result over the variables."""
-    design = problem.sample.design
+    design = problem.design
     assert design is not None
     _check_search(algorithm, problem)
     joint = _joint_problem(problem, design)

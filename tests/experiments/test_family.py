@@ -31,7 +31,7 @@ def study(request, monkeypatch):
     blocks = [
         values[data["condition"] == c].to_numpy() for c in ("C1", "C2", "C3", "C4", "control")
     ]
-    return _joint_problem(problem, problem.sample.design), blocks
+    return _joint_problem(problem, problem.design), blocks
 
 
 def residuals(rows, y, given):

@@ -31,7 +31,8 @@ TO_DISTRICT = TO_SPOUSES | _steps([TAIL], [TAIL])
 def spread(graph: Edges, steps: int, seen: Flags, queue: Ints, count: int) -> int:
     """Extend `queue[:count]` by all that `steps` reach from it, and return the new count.
 
-    Every node in the queue gets flagged in `seen`. A node flagged beforehand is a wall.
+    Every node in the queue gets flagged in `seen`. A node flagged beforehand is a wall. The place
+    after the last may be overwritten.
     """
     marks = graph.marks
     for v in queue[:count]:
@@ -41,10 +42,13 @@ def spread(graph: Edges, steps: int, seen: Flags, queue: Ints, count: int) -> in
         v = queue[done]
         done += 1
         for w in graph.neighbours[v, : graph.degree[v]]:
-            if not seen[w] and steps >> (4 * marks[w, v] + marks[v, w]) & 1:
-                seen[w] = True
-                queue[count] = w
-                count += 1
+            if count == len(queue):
+                return count
+            # No branch on this, which no processor could predict.
+            is_new = steps >> (4 * marks[w, v] + marks[v, w]) & ~np.int64(seen[w]) & 1
+            seen[w] |= is_new != 0
+            queue[count] = w
+            count += is_new
     return count
 
 

@@ -64,7 +64,7 @@ def _has_cycle(graph: Edges, ancestors: Ints, room: Kin) -> bool:
         if room.below[v]:
             waiting[v], left = 0, left + 1
             for w in graph.neighbours[v, : graph.degree[v]]:
-                waiting[v] += room.below[w] and is_parent(graph.marks, w, v)
+                waiting[v] += room.below[w] & is_parent(graph.marks, w, v)
             if waiting[v] == 0:
                 order[count] = v
                 count += 1
@@ -72,7 +72,7 @@ def _has_cycle(graph: Edges, ancestors: Ints, room: Kin) -> bool:
         count, left = count - 1, left - 1
         v = order[count]
         for w in graph.neighbours[v, : graph.degree[v]]:
-            if room.above[w] and is_parent(graph.marks, v, w):
+            if room.above[w] & is_parent(graph.marks, v, w):
                 waiting[w] -= 1
                 if waiting[w] == 0:
                     order[count] = w
@@ -96,7 +96,7 @@ def _district_fault(graph: Edges, members: Ints, room: Kin) -> Fault:
             a = members[i]
             causes[i, j] = reached[a]
             for w in graph.neighbours[a, : graph.degree[a]]:
-                spouse_causes[i, j] |= reached[w] and is_edge(graph.marks, a, w, ARROW, ARROW)
+                spouse_causes[i, j] |= reached[w] & is_edge(graph.marks, a, w, ARROW, ARROW)
         forget(reached, queue[:count])
         for i in range(size):
             if causes[i, j] and is_edge(graph.marks, members[i], members[j], ARROW, ARROW):

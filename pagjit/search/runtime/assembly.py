@@ -38,8 +38,8 @@ def to_result(
         options={name: plain(value) for name, value in options.items()},
         conflicts=tuple(conflicts),
         _evidence=_evidence(problem, outcome, changes),
-        _columns=problem.sample.columns,
-        _origin=problem.sample.origin,
+        _columns=problem.columns,
+        _origin=problem.origin,
     )
 
 

@@ -34,7 +34,8 @@ class Problem:
         chosen = None if options.n_jobs == -1 else options.n_jobs
         stop = self.control.stop
         typing = Typing(options.model, options.discrete, options.missing, stop=stop)
-        self.sample = sample = as_sample(data, typing)
+        sample = as_sample(data, typing)  # not kept: it may hold a copy of the rows
+        self.columns, self.origin, self.design = sample.columns, sample.origin, sample.design
         modelling = Modelling(
             model=options.model,
             basis_degree=options.basis_degree,

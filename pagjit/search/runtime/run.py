@@ -71,7 +71,7 @@ def run(
                 problem = new_problem(data, checked, control)
             if problem.dataset.window is not None:
                 return search_in_time(algorithm, problem, given)
-            if problem.sample.design is not None:
+            if problem.design is not None:
                 return search_with_conditions(algorithm, driver, problem, given)
             outcome = driver(problem)
             problem.stats["complete"] = not control.stopped

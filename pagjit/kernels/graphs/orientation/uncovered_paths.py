@@ -7,6 +7,8 @@ for a walk as for a path, since their proofs use only the triples along it.
 It goes backwards, from a walk's end: the step from b to a stands for the edge a, b of a walk.
 """
 
+import numpy as np
+
 from pagjit.arrays import Marks
 from pagjit.kernels.compiler.jit import inline, inner
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, is_edge
@@ -16,7 +18,7 @@ from pagjit.kernels.graphs.steps import Steps, add_step
 @inline
 def may_point(marks: Marks, a: int, b: int) -> bool:
     """Whether the edge between a and b could be a --> b."""
-    return bool(marks[b, a] != ARROW and marks[a, b] != TAIL)
+    return bool((marks[b, a] != ARROW) & (marks[a, b] != TAIL))
 
 
 @inner
@@ -40,8 +42,6 @@ def extend_back(graph: Edges, circles_only: bool, steps: Steps) -> None:
         done += 1
         for slot in range(graph.degree[b]):
             a = graph.neighbours[b, slot]
-            if steps.seen[b, slot] or a == c:
-                continue
             fits = is_edge(marks, a, b, CIRCLE, CIRCLE) if circles_only else may_point(marks, a, b)
-            if fits and marks[c, a] == NONE:
+            if np.int64(fits & (marks[c, a] == NONE)) > np.int64(a == c) + steps.seen[b, slot]:
                 add_step(graph, steps, b, slot)

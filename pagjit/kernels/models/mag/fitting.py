@@ -12,8 +12,10 @@ import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import entry, inline, inner
+from pagjit.kernels.compiler.lanes import WIDTH, load, minus, store, times
 from pagjit.kernels.models.linear import SINGULAR
 
+_STEP = 8  # columns, by which the start of a vector moves on
 _LEAST_ROUNDS, _MOST_ROUNDS = 8, 500
 _MOST_WORK = 10_000_000  # multiplications, roughly, after which no more rounds begin
 
@@ -37,15 +39,18 @@ def _subtract(target: Floats, factor: float, source: Floats) -> None:
 def _pivot(gram: Floats, size: int, i: int, first: int) -> float:
     """Regress the later columns on column i, in the rows from `first` on. Return its variance.
 
-    With `first` 0, each pivot's row ends up holding its coefficients (Gauss-Jordan).
+    With `first` 0, each pivot's row ends up holding its coefficients (Gauss-Jordan). It works on
+    whole vectors, so it spoils the columns up to i, and some that `gram` has to spare.
     """
-    variance, row = gram[i, i], gram[i, i + 1 : size]
-    scale = 1 / variance if variance > SINGULAR else 0.0
-    for j in range(len(row)):
-        row[j] *= scale
-    for other in range(first, size):
-        if other != i:
-            _subtract(gram[other, i + 1 : size], gram[other, i], row)
+    variance = gram[i, i]
+    scale, start = 1 / variance if variance > SINGULAR else 0.0, i - i % _STEP
+    start += (size - 1 - start) // WIDTH * WIDTH
+    while start > i - WIDTH:  # column i holds the multipliers, so it goes last
+        row = times(scale, load(gram, i, start))
+        for other in range(first, size):
+            store(gram, other, start, minus(load(gram, other, start), times(gram[other, i], row)))
+        store(gram, i, start, row)
+        start -= WIDTH
     return float(max(variance, SINGULAR))
 
 
@@ -90,13 +95,15 @@ def _fill_gram(district: District, state: _Estimate, spouses: int, size: int) ->
             product[j] = 0.0
         for j in range(len(weights)):
             _subtract(product, -weights[j], state.scatter[j])
-        for b in range(a, size):
+        for b in range(a, spouses):
             value = 0.0
             for j in range(len(weights)):
-                if b < spouses:
-                    value += product[j] * precision[listed[b], j]
-                else:
-                    value += weights[j] * state.with_columns[j, listed[b]]
+                value += product[j] * precision[listed[b], j]
+            gram[a, b] = gram[b, a] = value
+        for b in range(spouses, size):
+            value = 0.0
+            for j in range(len(weights)):
+                value += weights[j] * state.with_columns[j, listed[b]]
             gram[a, b] = gram[b, a] = value
 
 
@@ -162,7 +169,7 @@ def fit_bidirected(district: District, tolerance: float, target: float, stop: Fl
         np.zeros((own, own)),
         np.zeros((own, own)),
         np.empty(width + 1, np.int64),
-        np.zeros((width, width)),
+        np.zeros((width, (width // _STEP + 1) * _STEP + WIDTH)),
         np.zeros((own, own)),
     )
     for c in range(own):
@@ -194,7 +201,7 @@ def fit_undirected(district: District, tolerance: float, stop: Flags) -> float:
     It reaches the same estimate as iterative proportional fitting, without listing cliques.
     """
     width, starts = len(district.covariance), district.starts
-    fitted, gram = district.covariance.copy(), np.zeros((width, width))
+    fitted, gram = district.covariance.copy(), np.zeros((width, width + WIDTH))
     listed, best = np.empty(width + 1, np.int64), -np.inf
     for _ in range(_MOST_ROUNDS):
         for i in range(len(starts) - 1):
@@ -212,7 +219,10 @@ def fit_undirected(district: District, tolerance: float, stop: Flags) -> float:
                     for a in range(own):
                         value += fitted[j, listed[a]] * gram[a, t]
                     fitted[listed[t], j] = fitted[j, listed[t]] = value
-        misfit, gram = 0.0, fitted.copy()
+        for a in range(width):
+            for b in range(width):
+                gram[a, b] = fitted[a, b]
+        misfit = 0.0
         for a in range(width):
             misfit += math.log(_pivot(gram, width, a, a))
         if not misfit > best + tolerance or stop[0]:
