@@ -147,12 +147,11 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         super().lower_inst(step)
 
     def lower_binop(self, kind: Any, expr: Any, op: Any) -> Any:
-        is_square = op is operator.pow and expr.static_rhs == 2 and type(expr.static_rhs) is int
+        is_square = op is operator.pow and self.typeof(expr.rhs.name) == types.misc.literal(2)
         if is_square and self.typeof(expr.lhs.name) == kind == types.float64:
             value = self.loadvar(expr.lhs.name)
             return self.builder.fmul(value, value)  # Numba would loop over the exponent's bits
-        if op not in (operator.pow, operator.ipow):  # only these have versions for constants
-            expr.static_lhs = expr.static_rhs = ir.UNDEFINED
+        expr.static_lhs = expr.static_rhs = ir.UNDEFINED  # no operator has a version for constants
         return super().lower_binop(kind, expr, op)
 
     def lower_call(self, kind: Any, expr: Any) -> Any:

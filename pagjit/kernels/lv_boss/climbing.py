@@ -235,4 +235,5 @@ def try_edit(bench: Bench, network: Network, rules: Rules, trial: Trial) -> tupl
     gain = before - _climb(bench, network, rules, score, before - least)
     if gain > least - 1 or least == math.inf:  # it may be adopted
         misfit(patch, posterior)
+    gain = np.rint(1000 * gain) / 1000  # so that rounding noise does not order equal gains
     return gain if math.isfinite(gain) else -math.inf, key, int(posterior.work[0])

@@ -59,6 +59,7 @@ class Shortlist(NamedTuple):
     children: Ints  # scratch, by node
     parents: Ints  # scratch: those of one node
     saving: Floats  # scratch, by parameter: the cost of its edge, or 0 if that must stay
+    spread: Floats  # scratch, by parameter: n times the variance of its weight
     cross: Floats  # scratch: a new edge's information with each parameter
     shift: Floats  # scratch, one row: how the parameters move with its weight
 
@@ -71,6 +72,7 @@ def new_shortlist() -> Shortlist:
         children=np.zeros(MOST_NODES, np.int64),
         parents=np.zeros(MOST_PARAMETERS, np.int64),
         saving=np.zeros(MOST_PARAMETERS),
+        spread=np.zeros(MOST_PARAMETERS),
         cross=np.zeros(MOST_PARAMETERS),
         shift=zero_rows(1, MOST_PARAMETERS),
     )
@@ -170,10 +172,10 @@ def _note_drops(
         x, v = patch.source[i], patch.target[i]
         stays = _is_closed(patch, network, x) or is_required(patch, network, rules, x, v)
         stays |= x < patch.sizes[OPEN] and shortlist.children[x] <= 2
-        shortlist.saving[i] = 0.0
+        shortlist.saving[i], shortlist.spread[i] = 0.0, posterior.system.inverse[i, i]
         if patch.status[x, v] == PRESENT and not stays:
             shortlist.saving[i] = _edge_cost(patch, network, rules, x, v)
-            wald = network.n * patch.value[i] ** 2 / posterior.system.inverse[i, i]
+            wald = network.n * patch.value[i] ** 2 / shortlist.spread[i]
             _note(shortlist, wald - shortlist.saving[i], -1, -1, i)
 
 
@@ -196,11 +198,15 @@ def _note_addition(
     variance = 1 / max(information, 1e-3 * own)
     weight = slope * variance
     change, dropped, relief = cost - n * slope * weight, -1, 0.0
-    for i in range(nodes, size):
+    reliefs, may_swap = cross, False
+    for i in range(nodes, size):  # with no choice in it, this loop runs in vectors
         value = patch.value[i] + shift[0, i] * weight
-        wald = n * value**2 / (inverse[i, i] + shift[0, i] ** 2 * variance)
-        if shortlist.saving[i] - wald > relief + 1e-3:
-            dropped, relief = i, shortlist.saving[i] - wald
+        wald = n * value**2 / (shortlist.spread[i] + shift[0, i] ** 2 * variance)
+        reliefs[i] = shortlist.saving[i] - wald
+        may_swap |= reliefs[i] > 0
+    for i in range(nodes, size if may_swap else nodes):
+        if reliefs[i] > relief + 1e-3:
+            dropped, relief = i, reliefs[i]
     # A swap that promises next to nothing leads to an equivalent model.
     if dropped < 0 or (change < cost - 1 and change - relief < -0.5):
         _note(shortlist, change - relief, x, v, dropped)
@@ -213,13 +219,13 @@ def _is_promising(
 ) -> bool:
     """A cheap guess at whether the score statistic of x --> v, for one row, reaches `least`."""
     moments = patch.moments
-    statistic = gradient(patch, posterior, x, v) ** 2 / (posterior.precision[v, v] * moments[x, x])
-    if statistic < least / 8:
-        return False
+    square, scale = gradient(patch, posterior, x, v) ** 2, posterior.precision[v, v] * moments[x, x]
+    if square < least / 8 * scale or square > least * scale:
+        return bool(square > least * scale)
     shared = 0.0
     for y in parents:
         shared = max(shared, moments[x, y] ** 2 / (moments[x, x] * moments[y, y]))
-    return bool(statistic > least * (1 - shared))
+    return bool(square > least * (1 - shared) * scale)
 
 
 @inner

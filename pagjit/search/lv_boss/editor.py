@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable
-from itertools import chain
 
 import numpy as np
 
@@ -46,16 +45,15 @@ class Editor:
 
     def gain(self, edit: Edit, least: float, thread: int = 0) -> float:
         """What the edit would gain. Any answer up to `least` means only "not enough"."""
-        edges = [*chain(*edit.cuts, *edit.adds)]
-        if edit.adds and edit.adds[0][0] == NEW:
+        cuts, adds, firm, around = edit
+        edges: Collection[int] = sum(cuts + adds, ())
+        if adds and adds[0][0] == NEW:
             if (new := self.draft.free_node()) is None:
                 return -math.inf
             edges = [new if v == NEW else v for v in edges]
         failures = self._failures.setdefault(hash((edit, least)), {})
-        around, failed = _array(edit.around), _array(failures)
-        trial = Trial(
-            _array(edges), len(edit.cuts), edit.firm, around, _USUAL_NODES, float(least), failed
-        )
+        nodes, failed = _array(around) if around else _NONE, _array(failures) if failures else _NONE
+        trial = Trial(_array(edges), len(cuts), firm, nodes, _USUAL_NODES, float(least), failed)
         gain, key = self._try(trial, thread)
         return failures.setdefault(key, gain) if gain <= least else gain
 
@@ -118,8 +116,8 @@ class Editor:
         gain, key, work = self._kernel(*arguments)
         if work or key not in trial.failed:
             self._work[thread] += work + _WORK_PER_TRY
-        return round(gain, 3), key  # so that rounding noise does not order equal gains
+        return gain, key
 
 
 def _array(numbers: Collection[int]) -> Ints:
-    return np.fromiter(numbers, np.int64, len(numbers)) if numbers else _NONE
+    return np.fromiter(numbers, np.int64, len(numbers))
