@@ -77,7 +77,8 @@ class Answerer:
         advice = reasons.if_only_target(*self._pair, conditions, other._sizes(), is_told)
         if found.status == "unidentified" or not self._setting.learned:
             return replace(found, reason=f"{found.reason}\n{advice}")
-        own = {None: Size(found.estimate, found.low, found.high), **dict(found._contrasts)}
+        own: dict[Key, Size] = {None: Size(found.estimate, found.low, found.high)}
+        own.update(found._contrasts)
         both = {key: _holding(each, theirs.get(key, each)) for key, each in own.items()}
         wider = self._effect(found.status, [], both)
         line = f"Warning: the interval holds both readings. By the graph alone: {found._sizes()}"

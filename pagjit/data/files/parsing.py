@@ -182,7 +182,7 @@ def as_codes(column: pd.Series, markers: frozenset[str], decimal: str) -> pd.Ser
     found = filter(None, map(_PLAIN_WHOLE.fullmatch, labels))
     # After the other mark, three zeros make a thousand.
     whole = pd.Series({m[0]: float(m[1]) for m in found if m[3] != "000" or m[2] == decimal})
-    whole[:] = blank_codes(whole.to_numpy(float, copy=True), markers, ".")
+    whole[:] = blank_codes(np.array(whole, np.float64), markers, ".")
     if len(whole) == len(labels) and whole.dropna().is_unique:
         return column.map(whole).astype(float).astype("category")
     return in_natural_order(column.cat.remove_categories(whole.index[whole.isna()]))

@@ -26,7 +26,7 @@ Block = tuple[slice, slice]
 
 _BLOCK, _DEPTH = 512, 1024  # the columns and the rows of one product, which takes some 10 ms
 _TELLING_ROWS = 64  # that put the columns in order
-_NARROW, _STRIP = 4 * WIDTH, 64  # columns; and rows of those that fit in the nearest cache
+_NARROW, _STRIP = 4 * WIDTH, 32  # columns; and rows of those that fit in the nearest cache
 _BAND = 4 * WIDTH  # rows of the factor to one kernel call
 
 

@@ -26,7 +26,8 @@ class Summary(NamedTuple):
     mean: Floats  # of d: what rounding left
     variance: Floats
     kurtosis: Floats  # 3 for a normal column; about the rows over the few that hold the variance
-    memory: Floats  # in the `FIRST_ROWS`, the correlation of d with the row before; 0 for a gap
+    # In the `FIRST_ROWS`, the correlation of d with the row before. Older pickles have none.
+    memory: Floats = np.zeros(0)
 
     @property
     def may_be_whole(self) -> bool:

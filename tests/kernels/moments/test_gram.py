@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from pagjit.kernels.models.panel import pad
 from pagjit.kernels.moments import blas
 from pagjit.kernels.moments.gram import Crew, Gram, rearrange, upper_factor
-from pagjit.kernels.moments.summary import summarise
+from pagjit.kernels.moments.summary import FIRST_ROWS, summarise
 
 GO = np.zeros(1, bool)
 
@@ -34,18 +34,22 @@ def test_summary():
     np.testing.assert_allclose(4 * summary.variance / summary.scale**2, np.nanvar(values, axis=0))
     expected = stats.kurtosis(values, fisher=False, nan_policy="omit")
     np.testing.assert_allclose(summary.kurtosis, expected)
+    first = np.nan_to_num(values - np.nanmean(values, axis=0))[:FIRST_ROWS]
+    expected = (first[1:] * first[:-1]).sum(axis=0) / (first**2).sum(axis=0)
+    np.testing.assert_allclose(summary.memory, expected)
 
 
-@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (600, 130), (9, 291), (2100, 515)])
+@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (99, 127), (9, 129), (2100, 515)])
 def test_inner_products(shape):
     rows = np.random.default_rng(0).normal(size=shape)
     np.testing.assert_allclose(gram_of(rows), pad(rows.T @ rows), atol=1e-11)
 
 
-def test_no_bit_depends_on_the_threads_or_the_order_of_columns():
+@pytest.mark.parametrize("size", [45, 601])
+def test_no_bit_depends_on_the_threads_or_the_order_of_columns(size):
     rng = np.random.default_rng(0)
-    rows, order = rng.normal(size=(1100, 601)), rng.permutation(601)
-    moved = gram_of(rows[:, order], threads=3)[:, :601]
+    rows, order = rng.normal(size=(1100, size)), rng.permutation(size)
+    moved = gram_of(rows[:, order], threads=3)[:, :size]
     np.testing.assert_array_equal(moved, gram_of(rows)[np.ix_(order, order)])
 
 
