@@ -92,8 +92,8 @@ def speed(seed):
     for search, width in (fcit, 70), (lpcmci, 4):  # to load the kernels
         search(simulated(width, 1, 300, seed).data)
     frames = [simulated(30, 10, 1000, seed + run).data for run in range(3)]
-    ours = np.mean([seconds(fcit, frame, 3) for frame in frames])
-    theirs = np.mean([seconds(lpcmci, frame) for frame in frames])
+    turns = [[(seconds(fcit, f, 3), seconds(lpcmci, f)) for f in frames] for _ in range(3)]
+    ours, theirs = np.min(turns, axis=0).mean(axis=0)
     print(f"30 series: {ours:.3f} s; LPCMCI {theirs:.1f} s, or {theirs / ours:.0f} times that")
     wide = seconds(fcit, simulated(500, 166, 1000, seed).data)
     print(f"500 series: {wide:.2f} s, or {wide / theirs:.2f} of LPCMCI's time for 30")

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 def named_frame(data: object, taker: str) -> "pd.DataFrame":
     """Any table as a pandas frame with text for names. The caller's own is not changed."""
     frame = as_frame(data, taker)
-    return frame.set_axis(list(distinct_names(frame.columns)), axis=1)
+    names = list(distinct_names(given := frame.columns.tolist()))
+    return frame.copy(deep=False) if names == given else frame.set_axis(names, axis=1)
 
 
 def key_columns(frame: "pd.DataFrame", chosen: object) -> list["pd.Series"]:
@@ -45,7 +46,8 @@ def without_keys(
     columns, discrete = frame.columns.tolist(), several(typing.discrete)
     if [*map(str, discrete)] != ["all"]:
         discrete = [columns[j] for j in positions(discrete, columns) if columns[j] not in names]
-    return frame.drop(columns=names, errors="ignore"), typing._replace(discrete=discrete)
+    others = frame.drop(columns=names, errors="ignore") if names else frame
+    return others, typing._replace(discrete=discrete)
 
 
 def placed_rows(keys: Sequence["pd.Series"], count: int) -> Flags:

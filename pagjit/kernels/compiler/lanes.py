@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen
 from numba.extending import intrinsic, models, register_model
 
 from pagjit.arrays import Floats
@@ -21,6 +21,7 @@ from pagjit.kernels.compiler.common import Kernel
 from pagjit.kernels.compiler.jit import COMPILER
 
 WIDTH = 32
+SEVERAL_FIT: bool = "+avx512f" in codegen.get_host_cpu_features()  # in the registers at once
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from pagjit.arrays import Flags, Floats, Ints
 from pagjit.kernels.compiler.jit import entry
-from pagjit.kernels.compiler.lanes import WIDTH, load, minus, new_rows, store, times
+from pagjit.kernels.compiler.lanes import SEVERAL_FIT, WIDTH, load, minus, new_rows, store, times
 from pagjit.kernels.models.linear import SINGULAR
 from pagjit.kernels.moments.blas import one_blas_thread
 from pagjit.kernels.moments.summary import read_only_rows
@@ -26,7 +26,8 @@ Block = tuple[slice, slice]
 
 _BLOCK, _DEPTH = 512, 1024  # the columns and the rows of one product, which takes some 10 ms
 _TELLING_ROWS = 64  # that put the columns in order
-_NARROW, _STRIP = 4 * WIDTH, 32  # columns; and rows of those that fit in the nearest cache
+_NARROW = 8 * WIDTH if SEVERAL_FIT else WIDTH  # columns, up to which that kernel beats BLAS
+_STRIP = 32  # rows of those, which stay in the nearest cache
 _BAND = 4 * WIDTH  # rows of the factor to one kernel call
 
 

@@ -39,13 +39,13 @@ def test_summary():
     np.testing.assert_allclose(summary.memory, expected)
 
 
-@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (99, 127), (9, 129), (2100, 515)])
+@pytest.mark.parametrize("shape", [(5, 1), (33, 7), (257, 32), (99, 255), (9, 257), (2100, 515)])
 def test_inner_products(shape):
     rows = np.random.default_rng(0).normal(size=shape)
     np.testing.assert_allclose(gram_of(rows), pad(rows.T @ rows), atol=1e-11)
 
 
-@pytest.mark.parametrize("size", [45, 601])
+@pytest.mark.parametrize("size", [27, 45, 601])
 def test_no_bit_depends_on_the_threads_or_the_order_of_columns(size):
     rng = np.random.default_rng(0)
     rows, order = rng.normal(size=(1100, size)), rng.permutation(size)
