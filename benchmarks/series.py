@@ -55,7 +55,7 @@ def tallies(graph, simulation):
     ]
 
 
-def accuracy(seed, searches=(fcit,), runs=(300, 100)):
+def accuracy(seed, searches=(fcit,), runs=(1500, 500)):
     for design, count in zip(DESIGNS, runs, strict=True):
         simulations = [simulated(*design, seed + run) for run in range(count)]
         for search in searches:
@@ -181,7 +181,7 @@ PARTS["lpcmci"] = beside_lpcmci
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
-    parser.add_argument("--seed", type=int, default=10_000)
+    parser.add_argument("--seed", type=int, default=70_000)
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)!r}")
