@@ -23,12 +23,12 @@ def table_for(seed):
     return frame.assign(**{first.name: odd[seed % len(odd)]})
 
 
-def differences(trees, searches, seeds):
+def differences(trees, searches, seeds, model):
     for seed in seeds:
         frame = table_for(seed)
         for search in searches:
             data = frame.iloc[:, :SP_VARIABLES] if search == "sp" else frame
-            old, new = (tree.run(data, search, tries=1, n_jobs=1)[1] for tree in trees)
+            old, new = (tree.run(data, search, tries=1, n_jobs=1, model=model)[1] for tree in trees)
             if wrong := (old != new).sum():
                 yield f"{search} on table {seed}: {wrong} marks differ"
 
@@ -39,10 +39,11 @@ def main():
     parser.add_argument("--tables", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0, help="of the first table")
     parser.add_argument("--searches", nargs="+", default=list(SEARCHES), choices=SEARCHES)
+    parser.add_argument("--model", default="auto", help="auto may take the copula for 0/1 columns")
     options = parser.parse_args()
     seeds, count = range(options.seed, options.seed + options.tables), 0
     with then_and_now(options.before) as trees:
-        for line in differences(trees, options.searches, seeds):
+        for line in differences(trees, options.searches, seeds, options.model):
             print(line, flush=True)
             count += 1
     print(f"{count} of {len(seeds) * len(options.searches)} graphs differ.")
