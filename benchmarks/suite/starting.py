@@ -6,6 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pagjit
+
 from .inputs import simulation
 
 
@@ -21,6 +23,7 @@ class _Command:
 
     def _search(self, **environment):
         command = [sys.executable, "-m", "pagjit", "search", "data.csv"]
+        environment["PYTHONPATH"] = str(Path(pagjit.__file__).parents[1])  # asv does not pass it on
         options = {"cwd": self.folder.name, "env": os.environ | environment}
         subprocess.run(command, check=True, capture_output=True, **options)
 
