@@ -80,7 +80,8 @@ def _find_memory(table: Table) -> list[str]:
     it along a curve is cleared by a polynomial in the row's number.
     """
     first, rows = np.abs(table.summary.memory), min(len(table.values), _MOST_ROWS)
-    if np.count_nonzero(first > max(_LEAST_MEMORY, 3 / math.sqrt(min(rows, FIRST_ROWS)))) < 2:
+    by_chance = math.sqrt(max(9, 2 * math.log(4 * len(first))) / min(rows, FIRST_ROWS))
+    if np.count_nonzero(first > max(_LEAST_MEMORY, by_chance)) < 2:
         return []
     columns = np.argsort(-first, kind="stable")[: min(_MOST_COLUMNS, rows // 8)]
     columns = np.union1d(columns, np.flatnonzero(_is_sorted(table, FIRST_ROWS, slice(None)))[:4])
