@@ -64,6 +64,11 @@ def test_the_recipe_of_a_report_repeats_it(make, tmp_path):
     pd.testing.assert_frame_equal(again.edges(), analysis.edges())
 
 
+def test_a_column_whose_label_is_missing_gets_a_name():
+    data = sites()[["site", "x", "y"]].set_axis(pd.Index(["site", "x", pd.NA], "string"), axis=1)
+    assert "<NA>" in str(pagjit.fcit(pagjit.Grouped(data, "site")).graph)
+
+
 @pytest.mark.parametrize("damage", [{"kind": "Oracle"}, {"arguments": {"per": "site"}}])
 def test_a_damaged_record_of_the_input_is_refused(damage, tmp_path):
     pagjit.fcit(pagjit.Grouped(sites(), "site")).save(path := tmp_path / "result.json")
