@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 def named_frame(data: object, taker: str) -> "pd.DataFrame":
     """Any table as a pandas frame with text for names. The caller's own is not changed."""
     frame = as_frame(data, taker)
-    names = list(distinct_names(given := frame.columns.tolist()))
-    are_text = all(type(label) is str for label in given)  # pd.NA cannot be compared with a name
-    return frame.copy(deep=False) if are_text else frame.set_axis(names, axis=1)
+    return frame.set_axis(list(distinct_names(frame.columns.tolist())), axis=1)
 
 
 def key_columns(frame: "pd.DataFrame", chosen: object) -> list["pd.Series"]:

@@ -97,7 +97,8 @@ def merged_factors(model: Factors, items: Items) -> Iterator[tuple[Ints, Ints, f
         wholes = halves.sum(axis=1, keepdims=True)
         one, two = (_refined(_simple(each, near), near) for each in (wholes, halves))
         alike = abs(float(two.among[0, 1]))
-        if near.bic(two) < near.bic(one) and alike < _THE_SAME and two.sizes.min() >= LEAST_ITEMS:
+        is_better = near.bic(two) + near.cost < near.bic(one)  # some cut always gains a little
+        if is_better and alike < _THE_SAME and two.sizes.min() >= LEAST_ITEMS:
             yield rows[two.main == 0], rows[two.main == 1], alike
 
 
