@@ -15,7 +15,7 @@ from pagjit.data.dependent.within import ENOUGH_GROUPS, WithinSample, whole_grou
 from pagjit.data.sample import Sample
 from pagjit.data.table.gaps import MIN_ROWS
 from pagjit.data.table.table import describe
-from pagjit.errors import InputError
+from pagjit.errors import InputError, counted
 from pagjit.graph.knowledge.knowledge import Knowledge
 from pagjit.graph.window import Window
 
@@ -106,7 +106,7 @@ class SeriesSample(WithinSample):
     def describe(self) -> str:
         line, (lags, _, is_chosen, pace) = self._line, self._layout
         units = len(np.unique(line.units))
-        facts = [f"{lags} lag{'s' * (lags > 1)}{', chosen by score' * is_chosen}"]
+        facts = [f"{counted(lags, 'lag')}{', chosen by score' * is_chosen}"]
         facts += [f"a step is {pace}"] * bool(pace) + [f"{units:,} units"] * (units > 1)
         facts.append(f"{int(self._searched.sum()):,} windows of {lags + 2} steps")
         return f"{describe(line.table)}\n  in time: {'; '.join(facts)}"

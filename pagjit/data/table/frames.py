@@ -132,14 +132,9 @@ def _from_polars(frame: Any, discrete: object, labelled: Collection[str]) -> Typ
 
 
 def _through_pandas(data: Any, discrete: object, labelled: Collection[str]) -> Typed:
-    import pandas as pd
-
     from pagjit.data.table.series import type_series
 
-    try:
-        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(dict(data))
-    except (ValueError, TypeError, NotImplementedError) as error:
-        raise InputError(f"These columns do not make a table: {error}.") from None
+    frame = as_frame(data, "A search")
     check_width(frame.shape[1])
     names = distinct_names(frame.columns.tolist())
     declared = discrete_positions(discrete, names)

@@ -7,8 +7,6 @@ for a walk as for a path, since their proofs use only the triples along it.
 It goes backwards, from a walk's end: the step from b to a stands for the edge a, b of a walk.
 """
 
-import numpy as np
-
 from pagjit.arrays import Marks
 from pagjit.kernels.compiler.jit import inline, inner
 from pagjit.kernels.graphs.marks import ARROW, CIRCLE, NONE, TAIL, Edges, is_edge
@@ -43,5 +41,5 @@ def extend_back(graph: Edges, circles_only: bool, steps: Steps) -> None:
         for slot in range(graph.degree[b]):
             a = graph.neighbours[b, slot]
             fits = is_edge(marks, a, b, CIRCLE, CIRCLE) if circles_only else may_point(marks, a, b)
-            if np.int64(fits & (marks[c, a] == NONE)) > np.int64(a == c) + steps.seen[b, slot]:
+            if fits & (marks[c, a] == NONE) & (a != c) & (not steps.seen[b, slot]):  # one branch
                 add_step(graph, steps, b, slot)
